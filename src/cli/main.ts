@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+import { readdirSync } from 'node:fs';
+import yargs from 'yargs';
+import { InputError, systemCause } from '../support/errors.js';
+import { VERSION } from '../support/package.js';
+import type { Command } from './command.js';
+import { printError } from './messages.js';
+
+/** Each file in commands/ is the command of its name. Only the one that was asked for is loaded. */
+async function loadCommands(wanted: string | undefined): Promise<Command[]> {
+  const files = readdirSync(new URL('commands', import.meta.url)).filter((file) => file.endsWith('.js'));
+  const chosen = files.includes(`${wanted}.js`) ? [`${wanted}.js`] : files;
+  return Promise.all(chosen.map(async (file) => (await import(`./commands/${file}`)).default));
+}
+
+function fail(error: unknown): void {
+  const cause = error instanceof InputError ? error.message : systemCause(error);
+  if (cause === undefined) throw error;
+  const { path } = error as NodeJS.ErrnoException;
+  printError(path ? `${path}: ${cause}` : cause);
+  process.exit(2);
+}
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => (error.code === 'EPIPE' ? process.exit() : fail(error)));
+process.stderr.on('error', () => {});
+
+const args = process.argv.slice(2);
+try {
+  await yargs(args)
+    .scriptName('pmscope')
+    .usage('$0 <command>\n\nSee what a program does to persistent memory.')
+    .parserConfiguration({
+      'greedy-arrays': false,
+      'populate--': true,
+      'parse-positional-numbers': false,
+      'dot-notation': false,
+    })
+    .command(await loadCommands(args[0]))
+    .completion('completion', 'Print a shell completion script')
+    .demandCommand(1, 'name a command')
+    .recommendCommands()
+    .strict()
+    .locale('en')
+    .version(VERSION)
+    .alias('help', 'h')
+    .wrap(Math.min(120, process.stdout.columns || 120))
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      throw new InputError(`${(message ?? error.message).replace(/\s*\n\s*/g, ' ')} (see --help)`);
+    })
+    .parseAsync();
+} catch (error) {
+  fail(error);
+}

@@ -1,0 +1,68 @@
+import type { Options } from 'yargs';
+import { InputError } from '../support/errors.js';
+
+// Flags that mean the same in every command.
+
+/** A flag that takes one text value; given twice, it is an error rather than a list. */
+export function text(describe: string): {
+  type: 'string';
+  requiresArg: true;
+  describe: string;
+  coerce(v: string): string;
+} {
+  const coerce = (value: string): string => {
+    if (Array.isArray(value)) throw new InputError(`give only one of ${value.join(', ')}`);
+    return value;
+  };
+  return { type: 'string', requiresArg: true, describe, coerce };
+}
+
+/** A flag that can be repeated. */
+export function list(describe: string): { type: 'string'; array: true; requiresArg: true; describe: string } {
+  return { type: 'string', array: true, requiresArg: true, describe };
+}
+
+/** A flag that takes a whole number. */
+export function whole(
+  flag: string,
+  describe: string,
+  least = 0,
+): { requiresArg: true; describe: string; coerce(v: unknown): number } {
+  const coerce = (value: unknown): number => {
+    if (Number.isSafeInteger(value) && (value as number) >= least) return value as number;
+    throw new InputError(`--${flag} takes a whole number of at least ${least}, not "${value}"`);
+  };
+  return { requiresArg: true, describe, coerce };
+}
+
+export const printOptions = {
+  json: { type: 'boolean', describe: 'Print JSON, and nothing else', conflicts: 'csv' },
+  csv: { type: 'boolean', describe: 'Print CSV, and nothing else' },
+} as const satisfies Record<string, Options>;
+
+export const traceOptions = {
+  format: text("The trace's format, where its content leaves doubt"),
+  'skip-bad': { type: 'boolean', describe: 'Go on past bad records, and count them' },
+  columns: text('A column mapping for a home-made format'),
+} as const satisfies Record<string, Options>;
+
+export const machineOptions = {
+  machine: { ...list('A preset, or a YAML or JSON file'), alias: 'm' },
+  set: list('Override a setting: PATH=VALUE, or PATH=V1,V2 to try each'),
+} as const satisfies Record<string, Options>;
+
+export const databaseOptions = {
+  db: { ...text('The results database'), default: 'pmscope.db' },
+} as const satisfies Record<string, Options>;
+
+export const parameterOptions = {
+  param: { ...list('A workload parameter: KEY=VALUE'), alias: 'p' },
+} as const satisfies Record<string, Options>;
+
+export const jobsOptions = {
+  jobs: { ...whole('jobs', 'How many to run at once (default: the number of cores)', 1), alias: 'j' },
+} as const satisfies Record<string, Options>;
+
+export function outputOption(describe: string): ReturnType<typeof text> & { alias: 'o' } {
+  return { ...text(describe), alias: 'o' };
+}

@@ -1,0 +1,78 @@
+import { Field, Schema } from 'apache-arrow/schema';
+import { Binary, Dictionary, Int8, Int32, Uint8, Uint32, Uint64, Utf8 } from 'apache-arrow/type';
+import type { EventBatch } from '../batch.js';
+import type { TraceInfo } from '../trace.js';
+
+export const FORMAT_VERSION = 1;
+export const MAGIC = Buffer.from('ARROW1\0\0');
+export const VERSION_KEY = 'pmscope.version';
+export const INFO_KEY = 'pmscope.info';
+/** In the footer, which other libraries drop when they rewrite the file, so its presence vouches for the layout. */
+export const SUMMARY_KEY = 'pmscope.summary';
+export const SUMMARY_CHECKSUM_KEY = 'pmscope.summary.crc32';
+
+export enum DictionaryId {
+  Kind = 0,
+  Site = 1,
+  Label = 2,
+}
+
+/** What is known only once the last event is written. */
+export interface Summary {
+  info: TraceInfo;
+  /** SHA-256 of the batches and dictionaries as stored. */
+  digest: string;
+  /** CRC-32 of each dictionary and each batch, in the footer's order. */
+  checksums: number[];
+}
+
+export function traceSchema(info: TraceInfo): Schema {
+  const columns = {
+    thread: new Uint32(),
+    kind: new Dictionary(new Utf8(), new Int8(), DictionaryId.Kind),
+    addr: new Uint64(),
+    size: new Uint64(),
+    value: new Uint64(),
+    site: new Dictionary(new Utf8(), new Int32(), DictionaryId.Site),
+    gap: new Uint32(),
+    dep: new Uint8(),
+    flags: new Uint8(),
+    label: new Dictionary(new Utf8(), new Int32(), DictionaryId.Label),
+    data: new Binary(),
+  };
+  const fields = Object.entries(columns).map(([name, type]) => new Field(name, type, false));
+  const metadata = new Map([
+    [VERSION_KEY, String(FORMAT_VERSION)],
+    [INFO_KEY, JSON.stringify(info)],
+  ]);
+  return new Schema(fields, metadata);
+}
+
+export const COLUMN_COUNT = 11;
+
+export function bytesOf(array: Uint8Array | Uint32Array, elements: number): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, elements * array.BYTES_PER_ELEMENT);
+}
+
+/**
+ * The batch's memory for each Arrow buffer, in the schema's order, without the validity buffers and the last one,
+ * `data`. Sizes are doubles in memory, so their 64-bit words are passed apart.
+ */
+export function fixedBuffers(batch: EventBatch, sizeWords: Uint32Array): Uint8Array[] {
+  const rows = batch.length;
+  return [
+    bytesOf(batch.thread, rows),
+    bytesOf(batch.kind, rows),
+    bytesOf(batch.addr, 2 * rows),
+    bytesOf(sizeWords, 2 * rows),
+    bytesOf(batch.value, 2 * rows),
+    bytesOf(batch.site, rows),
+    bytesOf(batch.gap, rows),
+    bytesOf(batch.dep, rows),
+    bytesOf(batch.flags, rows),
+    bytesOf(batch.label, rows),
+    bytesOf(batch.dataOffsets, rows + 1),
+  ];
+}
+
+export const SIZE_BUFFER = 3;

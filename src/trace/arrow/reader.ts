@@ -1,0 +1,155 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import type { FileBlock } from 'apache-arrow/ipc/metadata/file';
+import { Message, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
+import { breathe } from '../../support/cleanup.js';
+import { InputError, messageOf, withFile } from '../../support/errors.js';
+import { EventBatch } from '../batch.js';
+import { LIMITS } from '../limits.js';
+import { StringTable, type Trace } from '../trace.js';
+import { decodedLength, decodeInto } from './compression.js';
+import { type FileFooter, readFooter } from './footer.js';
+import { bytesOf, COLUMN_COUNT, DictionaryId, FORMAT_VERSION, fixedBuffers, SIZE_BUFFER } from './layout.js';
+
+/** Refuses a trace whose format version this release does not know. */
+export function checkVersion(version: string | undefined, name: string): void {
+  if (version === undefined || version === String(FORMAT_VERSION)) return;
+  throw new InputError(
+    `${name} has trace format version ${version}, but this pmscope reads up to version ${FORMAT_VERSION}; upgrade pmscope`,
+  );
+}
+
+/** Reads checksummed messages into one reused buffer. */
+class MessageReader {
+  private readonly descriptor: number;
+  private bytes = Buffer.alloc(0);
+
+  constructor(path: string) {
+    this.descriptor = withFile('read', path, () => openSync(path, 'r'));
+  }
+
+  /** The message's rows and its stored buffers, without the validity buffers of its `columns` columns. */
+  read(block: FileBlock, checksum: number, columns: number): { rows: number; buffers: Buffer[] } {
+    const length = block.metaDataLength + block.bodyLength;
+    if (this.bytes.length < length) this.bytes = Buffer.allocUnsafe(Math.ceil(length * 1.25));
+    const bytes = this.bytes.subarray(0, readSync(this.descriptor, this.bytes, 0, length, block.offset));
+    if (crc32(bytes) !== checksum) throw new RangeError(`the checksum of the batch at byte ${block.offset} is wrong`);
+    const header = Message.decode(bytes.subarray(8, block.metaDataLength)).header() as unknown as RecordBatch;
+    const body = bytes.subarray(block.metaDataLength);
+    const buffers = header.buffers
+      .filter((_, index) => index % 2 === 1 || index === 2 * columns)
+      .map(({ offset, length }) => body.subarray(offset, offset + length));
+    if (buffers.reduce((sum, buffer) => sum + decodedLength(buffer), header.length) > LIMITS.batchBytes) {
+      throw new RangeError(`a batch is larger than the limit of ${LIMITS.batchBytes} bytes`);
+    }
+    return { rows: header.length, buffers };
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+}
+
+class BatchDecoder {
+  private batch = new EventBatch(0);
+  private sizeWords = new Uint32Array(0);
+  /** The stored form of what each column now holds, where that is small. */
+  private held: (Buffer | undefined)[] = [];
+
+  decode(rows: number, buffers: Buffer[]): EventBatch {
+    if (rows > this.batch.capacity) {
+      this.batch = new EventBatch(rows);
+      this.sizeWords = new Uint32Array(2 * rows);
+      this.held = [];
+    }
+    const { batch, held } = this;
+    batch.length = rows;
+    for (const [column, target] of fixedBuffers(batch, this.sizeWords).entries()) {
+      const stored = buffers[column];
+      // A constant column is stored as the same few bytes in every batch, and needs decoding once.
+      if (held[column]?.equals(stored)) continue;
+      decodeInto(stored, target);
+      held[column] = stored.length <= 1024 ? Buffer.from(stored) : undefined;
+      if (column === SIZE_BUFFER) this.widenSizes();
+    }
+    const data = buffers[COLUMN_COUNT];
+    batch.reserveData(decodedLength(data));
+    decodeInto(data, bytesOf(batch.data, batch.dataOffsets[rows]));
+    return batch;
+  }
+
+  private widenSizes(): void {
+    const { sizeWords } = this;
+    const { size, length } = this.batch;
+    for (let row = 0; row < length; row++) size[row] = sizeWords[2 * row] + sizeWords[2 * row + 1] * 2 ** 32;
+  }
+}
+
+function decodeStrings(rows: number, [storedOffsets, storedText]: Buffer[]): StringTable {
+  const offsets = new Uint32Array(rows + 1);
+  const text = Buffer.alloc(decodedLength(storedText));
+  decodeInto(storedOffsets, bytesOf(offsets, offsets.length));
+  decodeInto(storedText, text);
+  const table = new StringTable();
+  for (let row = 1; row < rows; row++) table.append(text.toString('utf8', offsets[row], offsets[row + 1]));
+  return table;
+}
+
+/**
+ * Opens an Arrow file that `writeTrace` wrote. Returns nothing for an Arrow file from any other writer.
+ * `name` is what messages call the file.
+ */
+export function openOwnTrace(path: string, name: string = path): Trace | undefined {
+  const guarded = <T>(action: () => T): T => {
+    try {
+      return action();
+    } catch (error) {
+      throw error instanceof InputError ? error : new InputError(`${name} is damaged: ${messageOf(error)}`);
+    }
+  };
+  const descriptor = withFile('read', name, () => openSync(path, 'r'));
+  let footer: FileFooter;
+  try {
+    footer = readFooter(descriptor, name);
+  } finally {
+    closeSync(descriptor);
+  }
+  checkVersion(footer.version, name);
+  const { dictionaries, batches, summary } = footer;
+  if (!summary) return undefined;
+  const { info, digest, checksums } = summary;
+  if (checksums.length !== dictionaries.length + batches.length) {
+    throw new InputError(`${name} is damaged: its footer does not list every batch`);
+  }
+  const strings = (id: DictionaryId): StringTable => {
+    const reader = new MessageReader(path);
+    try {
+      const { rows, buffers } = reader.read(dictionaries[id], checksums[id], 1);
+      return decodeStrings(rows, buffers);
+    } finally {
+      reader.close();
+    }
+  };
+  return {
+    name,
+    info,
+    sites: guarded(() => strings(DictionaryId.Site)),
+    labels: guarded(() => strings(DictionaryId.Label)),
+    hash: async (): Promise<string> => digest,
+    async *batches(): AsyncIterable<EventBatch> {
+      const reader = new MessageReader(path);
+      const decoder = new BatchDecoder();
+      try {
+        for (const [index, block] of batches.entries()) {
+          yield guarded(() => {
+            const { rows, buffers } = reader.read(block, checksums[dictionaries.length + index], COLUMN_COUNT);
+            return decoder.decode(rows, buffers);
+          });
+          await breathe();
+        }
+      } finally {
+        reader.close();
+      }
+    },
+  };
+}

@@ -1,0 +1,140 @@
+import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { CompressionType } from 'apache-arrow/fb/compression-type';
+import { FileBlock } from 'apache-arrow/ipc/metadata/file';
+import {
+  BodyCompression,
+  BufferRegion,
+  DictionaryBatch,
+  FieldNode,
+  Message,
+  RecordBatch,
+} from 'apache-arrow/ipc/metadata/message';
+import type { Schema } from 'apache-arrow/schema';
+import { breathe } from '../../support/cleanup.js';
+import { type ByteSink, writeWhole } from '../../support/output-file.js';
+import { VERSION } from '../../support/package.js';
+import type { EventBatch } from '../batch.js';
+import { KIND_NAMES } from '../kind-names.js';
+import type { Trace, TraceInfo } from '../trace.js';
+import { BodyEncoder, padded } from './compression.js';
+import { encodeFooter } from './footer.js';
+import { bytesOf, COLUMN_COUNT, DictionaryId, fixedBuffers, MAGIC, traceSchema } from './layout.js';
+
+const CONTINUATION = -1;
+const END_OF_STREAM = new Uint8Array(Int32Array.of(CONTINUATION, 0).buffer);
+
+function frame(header: Schema | RecordBatch | DictionaryBatch, bodyBytes: number): Buffer {
+  const metadata = Message.encode(Message.from(header, bodyBytes));
+  const framed = Buffer.alloc(8 + padded(metadata.length));
+  framed.writeInt32LE(CONTINUATION, 0);
+  framed.writeInt32LE(framed.length - 8, 4);
+  framed.set(metadata, 8);
+  return framed;
+}
+
+class MessageWriter {
+  readonly threads = new Set<number>();
+  readonly digest = createHash('sha256');
+  readonly blocks: FileBlock[] = [];
+  readonly checksums: number[] = [];
+  events = 0;
+  private readonly encoder = new BodyEncoder();
+  private sizeWords = new Uint32Array(0);
+
+  constructor(private readonly file: ByteSink) {}
+
+  writeBatch(batch: EventBatch): void {
+    const { length: rows, size, thread } = batch;
+    if (this.sizeWords.length < 2 * rows) this.sizeWords = new Uint32Array(2 * batch.capacity);
+    const { sizeWords } = this;
+    for (let row = 0, last = -1; row < rows; row++) {
+      sizeWords[2 * row] = size[row];
+      sizeWords[2 * row + 1] = size[row] * 2 ** -32;
+      if (thread[row] === last) continue;
+      last = thread[row];
+      this.threads.add(last);
+    }
+    this.events += rows;
+    const buffers = [...fixedBuffers(batch, sizeWords), bytesOf(batch.data, batch.dataOffsets[rows])];
+    this.writeColumns(rows, COLUMN_COUNT, buffers, (header) => header);
+  }
+
+  writeDictionary(id: DictionaryId, strings: readonly string[]): void {
+    const encoded = strings.map((text) => Buffer.from(text));
+    const offsets = new Uint32Array(strings.length + 1);
+    for (const [index, bytes] of encoded.entries()) offsets[index + 1] = offsets[index] + bytes.length;
+    const buffers = [bytesOf(offsets, offsets.length), Buffer.concat(encoded)];
+    this.writeColumns(strings.length, 1, buffers, (header) => new DictionaryBatch(header, id));
+  }
+
+  /** Each column has one buffer, but for the last, which has offsets and bytes. */
+  private writeColumns(
+    rows: number,
+    columns: number,
+    buffers: Uint8Array[],
+    wrap: (header: RecordBatch) => RecordBatch | DictionaryBatch,
+  ): void {
+    const { body, spans } = this.encoder.encode(buffers, rows);
+    const regions = spans.flatMap(({ offset, length }, index) => [
+      ...(index < columns ? [new BufferRegion(offset, 0)] : []), // no nulls, so an empty validity buffer
+      new BufferRegion(offset, length),
+    ]);
+    const nodes = Array.from({ length: columns }, () => new FieldNode(rows, 0));
+    const header = frame(
+      wrap(new RecordBatch(rows, nodes, regions, new BodyCompression(CompressionType.ZSTD))),
+      body.length,
+    );
+    this.blocks.push(new FileBlock(header.length, body.length, this.file.bytesWritten));
+    this.checksums.push(crc32(body, crc32(header)));
+    this.digest.update(header).update(body);
+    this.file.write(header);
+    this.file.write(body);
+  }
+}
+
+export interface WrittenTrace {
+  events: number;
+  bytes: number;
+  info: TraceInfo;
+}
+
+/**
+ * Streams a trace into an Arrow file, which appears whole or not at all. Some Arrow readers want dictionaries before
+ * the batches and others reject deltas, so the batches wait in a spool until the dictionaries are complete.
+ */
+export function writeTrace(trace: Trace, path: string): Promise<WrittenTrace> {
+  return writeWhole(path, async (file) => {
+    const spool = file.spool();
+    const batches = new MessageWriter(spool);
+    for await (const batch of trace.batches()) {
+      if (batch.length > 0) batches.writeBatch(batch);
+      await breathe();
+    }
+    const provenance = { pmscope: VERSION, ...trace.info.provenance };
+    const { events, threads, ...stable } = {
+      ...trace.info,
+      provenance,
+      events: batches.events,
+      threads: batches.threads.size,
+    };
+    const schema = traceSchema(stable);
+    file.write(Buffer.concat([MAGIC, frame(schema, 0)]));
+    const dictionaries = new MessageWriter(file);
+    dictionaries.writeDictionary(DictionaryId.Kind, KIND_NAMES);
+    dictionaries.writeDictionary(DictionaryId.Site, trace.sites.strings);
+    dictionaries.writeDictionary(DictionaryId.Label, trace.labels.strings);
+    for (const block of batches.blocks) block.offset += file.bytesWritten;
+    await spool.copyToOwner();
+    file.write(END_OF_STREAM);
+
+    const info: TraceInfo = { ...stable, events, threads };
+    const digest = batches.digest
+      .update(dictionaries.digest.digest())
+      .update(info.level + info.unmapped)
+      .digest('hex');
+    const checksums = [...dictionaries.checksums, ...batches.checksums];
+    file.write(encodeFooter(schema, dictionaries.blocks, batches.blocks, { info, digest, checksums }));
+    return { events, bytes: file.bytesWritten, info };
+  });
+}

@@ -1,0 +1,64 @@
+// The replay engine compiles this file too, so it holds enums only. The numbers are stored in traces: only append.
+
+/** What an event is. docs/trace-format.md says which columns each kind uses. */
+export enum Kind {
+  Load = 0,
+  Store = 1,
+  NtStore = 2,
+  /** A locked instruction: a fence, a load and a store. Size 0 means only its ordering was recorded. */
+  Rmw = 3,
+  Prefetch = 4,
+  /** Every flush covers the lines of [addr, addr + size), and at least the line of addr. */
+  Clflush = 5,
+  Clflushopt = 6,
+  Clwb = 7,
+  /** A flush whose instruction was not recorded; ordered like clwb. */
+  Flush = 8,
+  Sfence = 9,
+  Mfence = 10,
+  Pcommit = 11,
+  /** Makes the pages of [addr, addr + size) durable before it returns. */
+  Msync = 12,
+  /** Opens the operation `label` on this thread. */
+  Begin = 13,
+  /** Closes the thread's innermost open operation; `label` repeats its name or is empty. */
+  End = 14,
+  /** Maps [addr, addr + size). See regions.ts for `label`; `value` is the offset in the file. */
+  Region = 15,
+  /** Waits for every earlier release of the object `addr`. */
+  Acquire = 16,
+  Release = 17,
+  Strand = 18,
+  /** Ends the mapping of [addr, addr + size). */
+  Unmap = 19,
+  /** Initial contents of [addr, addr + size), carried like a store's bytes. What no image covers starts as zeros. */
+  Image = 20,
+  /** Transactions belong to a thread and may nest; the outermost end closes them. */
+  TxBegin = 21,
+  TxEnd = 22,
+  TxAdd = 23,
+  TxRemove = 24,
+  /** From now on, stores to the range need no transaction range. */
+  TxIgnore = 25,
+  /** The program declares that the earlier stores to the range need not persist. */
+  Clean = 26,
+  /** The program declares the range volatile (a lock inside a pool), until `Persistent` or `Region` covers it. */
+  Volatile = 27,
+  Persistent = 28,
+  /** Drains the memory controllers' write queues through the kernel (pmem_deep_drain). */
+  DeepFlush = 29,
+  /** Drops the lines of the range from the caches without writing them back. */
+  Invalidate = 30,
+  /** No access: it only carries `gap` instructions. */
+  Compute = 31,
+}
+
+/** Bits of the `flags` column. */
+export enum Flag {
+  /** A store whose bytes were not recorded. */
+  NoValue = 1,
+  /** A store that the kernel made for the program, as in read(). */
+  Kernel = 2,
+  /** A flush or invalidate of the whole cache, whatever its address. */
+  WholeCache = 4,
+}

@@ -1,0 +1,12 @@
+/** What a trace may hold. Readers refuse more, so that a damaged file cannot exhaust time or memory. */
+export const LIMITS = {
+  threads: 8192,
+  /** Operations open at once on one thread. */
+  nesting: 4096,
+  /** Bytes of one load or store. */
+  accessBytes: 64 * 2 ** 20,
+  /** Bytes that one flush covers. */
+  flushBytes: 2 ** 40,
+  /** Bytes of one Arrow batch, decompressed. */
+  batchBytes: 2 ** 30,
+} as const;

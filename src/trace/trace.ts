@@ -1,0 +1,112 @@
+import { createHash } from 'node:crypto';
+import type { EventBatch } from './batch.js';
+
+/** What a producer may be unable to see. `flush-kinds` means that flushes are seen, but not which instruction. */
+export type Feature =
+  | 'loads'
+  | 'sizes'
+  | 'values'
+  | 'ntstores'
+  | 'atomics'
+  | 'flushes'
+  | 'flush-kinds'
+  | 'fences'
+  | 'threads'
+  | 'initial-contents';
+
+export interface TraceInfo {
+  /** What made the events: `record`, `run`, or a foreign format's name. */
+  producer: string;
+  /** `memory`: requests that a cache has already filtered, which replay sends past its own caches. */
+  level: 'cpu' | 'memory';
+  unrecorded: Feature[];
+  /** What memory is before the first region event. From then on, whatever no region covers is DRAM. */
+  unmapped: 'pm' | 'dram';
+  /** How the trace was made: command line, options, versions. */
+  provenance: Record<string, string>;
+  /** What a user should know when reading its results. */
+  notes: string[];
+  /** Why the trace ends before its program did. */
+  cut?: string;
+  /** Set only when known for certain. */
+  events?: number;
+  threads?: number;
+}
+
+/** Strings by index. Index 0 is the empty string. */
+export class StringTable {
+  readonly strings: string[] = [''];
+  private readonly indexes = new Map<string, number>([['', 0]]);
+
+  intern(text: string): number {
+    return this.indexes.get(text) ?? this.append(text);
+  }
+
+  append(text: string): number {
+    this.indexes.set(text, this.strings.length);
+    return this.strings.push(text) - 1;
+  }
+
+  get(index: number): string {
+    return this.strings[index] ?? '';
+  }
+}
+
+/** A stream of events in global order, from a file or straight from a producer. */
+export interface Trace {
+  /** The path as the user gave it, or a workload's name. */
+  readonly name: string;
+  /** `level` and `unmapped` hold from the start; the rest is final once the batches have been read. */
+  readonly info: TraceInfo;
+  /** Both tables hold every string of a batch by the time it is yielded. */
+  readonly sites: StringTable;
+  readonly labels: StringTable;
+  /** Reads from the start; can be called again. A batch is valid until the next is asked for. */
+  batches(): AsyncIterable<EventBatch>;
+  /** Identifies the content, as hex. */
+  hash(): Promise<string>;
+}
+
+export function traceInfo(producer: string, known: Partial<TraceInfo> = {}): TraceInfo {
+  return { producer, level: 'cpu', unrecorded: [], unmapped: 'pm', provenance: {}, notes: [], ...known };
+}
+
+/** A trace whose events come from code. `produce` must give the same events each time; `identity` says which. */
+export function producedTrace(
+  name: string,
+  info: TraceInfo,
+  identity: string,
+  produce: (trace: Trace) => Iterable<EventBatch> | AsyncIterable<EventBatch>,
+): Trace {
+  const trace: Trace = {
+    name,
+    info,
+    sites: new StringTable(),
+    labels: new StringTable(),
+    async *batches(): AsyncIterable<EventBatch> {
+      yield* produce(trace);
+    },
+    hash: async (): Promise<string> => createHash('sha256').update(identity).digest('hex'),
+  };
+  return trace;
+}
+
+/** The same trace, calling `onProgress` with the number of events read so far. */
+export function withProgress(trace: Trace, onProgress: (events: number) => void): Trace {
+  return {
+    ...trace,
+    async *batches(): AsyncIterable<EventBatch> {
+      let events = 0;
+      for await (const batch of trace.batches()) {
+        yield batch;
+        events += batch.length;
+        onProgress(events);
+      }
+    },
+  };
+}
+
+/** What to tell the user beside any result from this trace. */
+export function traceWarnings(info: TraceInfo): string[] {
+  return info.cut ? [`the trace was cut: ${info.cut}`, ...info.notes] : [...info.notes];
+}
