@@ -1,0 +1,44 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { InputError } from '../support/errors.js';
+import type { Machine } from './schema.js';
+
+export const DEFAULT_MACHINE = 'optane-100';
+/** The presets, resolved when the package is built, because the YAML parser and the schema are slow to load. */
+export const COMPILED_PRESETS = new URL('presets.json', import.meta.url);
+
+/** Values by dotted path, such as `{ 'pm.dimms': 1, 'caches.l1.size': '48KiB' }`. */
+export type Overrides = Readonly<Record<string, unknown>>;
+
+/** Loads a preset by its name, or a YAML or JSON file by its path. */
+export async function loadMachine(name: string = DEFAULT_MACHINE, overrides: Overrides = {}): Promise<Machine> {
+  if (Object.keys(overrides).length === 0 && existsSync(COMPILED_PRESETS)) {
+    const presets: Machine[] = JSON.parse(readFileSync(COMPILED_PRESETS, 'utf8'));
+    const preset = presets.find((candidate) => candidate.name === name);
+    if (preset) return preset;
+  }
+  return (await import('./resolve.js')).resolveMachine(name, overrides);
+}
+
+/** Every combination of the values in `PATH=V1,V2` arguments; the last argument varies fastest. */
+export function overrideCombinations(assignments: readonly string[]): Overrides[] {
+  let combinations: Overrides[] = [{}];
+  for (const assignment of assignments) {
+    const [, path, values] = /^\s*([^=]*[^=\s])\s*=(.+)$/s.exec(assignment) ?? [];
+    if (!path) throw new InputError(`--set takes PATH=VALUE or PATH=V1,V2, not "${assignment}"`);
+    if (Object.hasOwn(combinations[0], path)) {
+      throw new InputError(`${path} is set twice; to try several values, write ${path}=V1,V2`);
+    }
+    combinations = combinations.flatMap((known) => values.split(',').map((value) => ({ ...known, [path]: value })));
+  }
+  return combinations;
+}
+
+/** Every machine of `--machine` with every combination of `--set`. */
+export async function loadMachines(
+  names: readonly string[] = [],
+  assignments: readonly string[] = [],
+): Promise<Machine[]> {
+  const combinations = overrideCombinations(assignments);
+  const bases = names.length > 0 ? names : [DEFAULT_MACHINE];
+  return Promise.all(bases.flatMap((name) => combinations.map((overrides) => loadMachine(name, overrides))));
+}

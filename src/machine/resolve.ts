@@ -1,0 +1,62 @@
+import { InputError } from '../support/errors.js';
+import { parseWith } from '../support/schema.js';
+import { suggest } from '../support/suggest.js';
+import { inconsistency } from './consistency.js';
+import { assign, nest, readSettings, type Settings } from './layers.js';
+import type { Overrides } from './load.js';
+import { type Machine, machineSchema } from './schema.js';
+
+const SWITCHES: Record<string, boolean> = { true: true, on: true, yes: true, false: false, off: false, no: false };
+
+/** What a value typed on a command line stands for. */
+function typed(value: unknown): unknown {
+  if (typeof value !== 'string' || value.trim() === '') return value;
+  const word = value.trim().toLowerCase();
+  if (Object.hasOwn(SWITCHES, word)) return SWITCHES[word];
+  return Number.isFinite(Number(value)) ? Number(value) : value.trim();
+}
+
+/** A level that does not exist would otherwise be reported as a new one with its size missing. */
+function checkLevelName(settings: Settings, path: string, overrides: Overrides): void {
+  const [section, level] = path.split('.');
+  if (section !== 'caches' || !level || `caches.${level}.latencyNs` in overrides) return;
+  const levels = Object.keys(nest(settings).caches ?? {});
+  if (!levels.includes(level)) throw new InputError(`no cache level is called "${level}"; ${suggest(level, levels)}`);
+}
+
+export function overridden(base: Settings, overrides: Overrides): Settings {
+  const settings = new Map(base);
+  for (const [path, value] of Object.entries(overrides)) {
+    if (typeof value !== 'object') checkLevelName(settings, path, overrides);
+    assign(settings, path, { value: typed(value), origin: 'given', from: '--set' });
+  }
+  return settings;
+}
+
+export function validated(settings: Settings, name: string): Machine {
+  const content = nest(settings);
+  const missing = Object.keys(machineSchema.shape).filter((key) => !(key in content));
+  const unknown = Object.keys(content).find((key) => !(key in machineSchema.shape));
+  if (unknown !== undefined) {
+    throw new InputError(
+      `${name}: unknown key "${unknown}"; ${suggest(unknown, ['extends', ...Object.keys(machineSchema.shape)])}`,
+    );
+  }
+  if (missing.length > 1) {
+    throw new InputError(`${name} does not give every setting; start from a preset, as in "extends: optane-100"`);
+  }
+  const machine = parseWith(machineSchema, content, name);
+  // A block is never less than a line, so that longer lines need no other change.
+  for (const device of [machine.pm, machine.dram]) device.blockBytes = Math.max(device.blockBytes, machine.lineBytes);
+  const problem = inconsistency(machine);
+  if (problem) throw new InputError(`${name}: ${problem}`);
+  return { name, ...machine };
+}
+
+export function resolveMachine(base: string, overrides: Overrides = {}): Machine {
+  const changes = Object.entries(overrides).map(
+    ([path, value]) => `${path}=${typeof value === 'object' ? JSON.stringify(value) : value}`,
+  );
+  const name = changes.length > 0 ? `${base}[${changes.join(',')}]` : base;
+  return validated(overridden(readSettings(base), overrides), name);
+}

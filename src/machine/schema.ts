@@ -1,0 +1,174 @@
+import { z } from 'zod';
+import { bytes, nanoseconds, powerOfTwoBytes } from './units.js';
+
+const GIB = 2 ** 30;
+const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
+const share = (): z.ZodNumber => z.number().min(0).max(1);
+const time = (meaning: string): z.ZodType<number> => nanoseconds().describe(meaning);
+
+const cache = z.strictObject({
+  size: bytes(32, GIB).describe('Capacity; per core unless shared'),
+  ways: whole(1, 4096).describe('Lines per set'),
+  latencyNs: time('Load to use, on a hit at this level'),
+  shared: z.boolean().default(false).describe('One cache for all cores'),
+  replacement: z.enum(['lru', 'pseudo-lru', 'random']).default('lru').describe('Which line of a set makes room'),
+  inclusion: z
+    .enum(['non-inclusive', 'inclusive', 'victim'])
+    .default('non-inclusive')
+    .describe('An inclusive level takes its victims out of those above; a victim level holds only what they evict'),
+  hashed: z.boolean().default(false).describe('Choose the set by a hash of the address, as a sliced cache does'),
+});
+
+const cpu = z.strictObject({
+  cores: whole(1, 64).describe('Further threads share the caches of earlier ones'),
+  ghz: z.number().min(0.01).max(100).describe('Clock rate'),
+  ipc: z.number().min(0.01).max(100).describe('Instructions per cycle when nothing stalls'),
+  reorderWindow: whole(1, 512).describe('Instructions that can start while a load waits'),
+  fenceReach: whole(0, 512).describe('Further instructions that can start while an sfence waits'),
+  storeBuffer: whole(1, 1024).describe('Stores and flushes that can wait without stopping the thread'),
+  fillBuffers: whole(1, 1024).describe('Load misses in flight'),
+  ownershipRequests: whole(1, 1024).describe('Store misses (reads for ownership) in flight'),
+  fencesBypassed: whole(0, 15).describe('Unfinished fences that a read for ownership can start ahead of'),
+  writeCombiningBuffers: whole(1, 1024).describe('Lines of non-temporal stores and flushes in flight'),
+  lineIssueNs: time('Between two lines that leave the core'),
+  sfenceNs: time('An sfence with nothing to wait for'),
+  mfenceNs: time('An mfence with nothing to wait for'),
+  atomicNs: time('A locked instruction on a cached line'),
+  coherenceNs: time("A line from another core's cache"),
+  tlb: z.strictObject({
+    entries: whole(1, 65536).describe('Pages mapped at once'),
+    pageBytes: powerOfTwoBytes(4096, GIB).describe('Size of those pages'),
+    missNs: time('A page walk'),
+  }),
+  prefetch: z.strictObject({
+    enabled: z.boolean().describe('The stream prefetcher of the last private cache'),
+    after: whole(1, 64).describe('Steps to a neighbouring line that start a stream'),
+    distance: whole(1, 64).describe('Lines that it runs ahead'),
+    buffers: whole(1, 1024).describe('Prefetches in flight'),
+    pageBytes: powerOfTwoBytes(4096, GIB).describe('A stream stops at a multiple of this'),
+  }),
+});
+
+const writeCost = {
+  latencyNs: time('From leaving the core until a fence can pass'),
+  turnaroundNs: time('From then until its buffer is free, and writes after that fence can start'),
+};
+
+const device = z.strictObject({
+  dimms: whole(1, 64).describe('Modules, each on its own channel'),
+  interleave: powerOfTwoBytes(32, GIB).describe('Consecutive bytes on one module'),
+  blockBytes: powerOfTwoBytes(32, 16384).describe('What the media reads and writes at once'),
+  readNs: time('Load to use, for a line in the read buffer'),
+  writeNs: time("Added to every write's latency"),
+  writeQueueLines: whole(0, 4096).describe("The controller's write queue, per module"),
+  link: z.strictObject({
+    readNs: time('Channel time per line read'),
+    writeNs: time('Channel time per line written'),
+  }),
+  media: z.strictObject({
+    latencyNs: time('Added to a read that misses the read buffer'),
+    readNs: time("A module's time per block read, which sets its bandwidth"),
+    writeNs: time("A module's time per block written"),
+    readsSlowWrites: share().describe("The share of a read's time in which the module cannot write"),
+    writesSlowReads: share().describe("The share of a write's time in which the module cannot read"),
+  }),
+  readBuffer: z.strictObject({
+    blocks: whole(0, 65536).describe('Blocks kept after a read'),
+    earlyNs: time('How much sooner than the first line the rest of a block on its way can be had'),
+  }),
+  writeBuffer: z.strictObject({
+    blocks: whole(0, 65536).describe('Partly written blocks that the module can combine lines into'),
+    replacement: z.enum(['random', 'lru']).describe('Which of them makes room'),
+    drainBlocks: z.number().min(0).max(4096).describe('Closed blocks that can wait for the media'),
+    mergeLines: whole(0, 1e9).describe('A line merges for free if its block got one within this many lines'),
+    lateMergeNs: time('Media time for a later one'),
+    streams: z.number().min(0).max(1e6).describe('Other writers that can come between two lines of a block'),
+    streamLoss: share().describe('With far more than that, the chance per line that its block is written early'),
+  }),
+  translation: z.strictObject({
+    entries: whole(0, 2 ** 22).describe('Pages whose place on the media is cached (for DRAM: open rows)'),
+    pageBytes: powerOfTwoBytes(256, GIB).describe('Size of those pages'),
+    missNs: time('Added to a read of any other page'),
+  }),
+  hotLine: z.strictObject({
+    windowNs: time('A line written repeatedly at shorter intervals is hot'),
+    readNs: time('From a write of a hot line until it can be read'),
+    writeNs: time('From a write of a hot line until it can be written again'),
+  }),
+  wear: z.strictObject({
+    endurance: z.number().min(0).describe('Writes that a block survives; 0 for no limit'),
+    capacity: bytes(0, 2 ** 50).describe('Bytes per module, over which ideal levelling spreads the writes'),
+    levelEvery: whole(0, 2 ** 31 - 1).describe('Writes to a block after which it is moved; 0 for never'),
+    levelNs: time('The stall while it is moved'),
+  }),
+});
+
+const cachingMode = z.enum(['write-back', 'write-through', 'write-combining', 'uncacheable', 'adaptive']);
+
+export const machineSchema = z.strictObject({
+  description: z.string().describe('What the machine is'),
+  validation: z.string().describe('How far its figures have been checked against hardware'),
+  timing: z.enum(['overlapped', 'fixed']).describe('Fixed: a miss stops the thread for one latency, with no queues'),
+  lineBytes: powerOfTwoBytes(32, 256).describe('Cache line size'),
+  cpu,
+  caches: z.record(z.string().regex(/^[a-z]/i), cache).describe('The levels by name, nearest first'),
+  flush: z.strictObject({
+    as: z.enum(['recorded', 'clflush', 'clflushopt', 'clwb']).describe('Replay every flush as this instruction'),
+    clwbEvicts: z.boolean().describe('Whether clwb drops the line, as clflushopt does'),
+    ...writeCost,
+  }),
+  nonTemporal: z.strictObject(writeCost),
+  persistence: z.strictObject({
+    domain: z.enum(['none', 'adr', 'eadr']).describe('What survives: the media, the write queues too, or caches too'),
+    flushes: z.enum(['keep', 'drop']).describe('Drop them to see a program that knows it has eADR'),
+    pcommit: z.enum(['recorded', 'every-fence']).describe('Without ADR: where the program commits to the media'),
+    model: z
+      .enum(['x86', 'strict', 'buffered-strict', 'epoch', 'buffered-epoch', 'speculative', 'strand'])
+      .describe('Under all but x86 the hardware persists stores itself, and a fence is a persist barrier'),
+    epochsInFlight: whole(1, 1024).describe('Epochs, or under buffered-strict stores, that a thread can run ahead of'),
+    epochLines: whole(1, 8192).describe('Lines after which an epoch is split'),
+    atomicBytes: powerOfTwoBytes(1, 256).describe('The widest store that cannot tear'),
+    pageBytes: powerOfTwoBytes(4096, 2 ** 21).describe('The unit of msync'),
+    msyncNs: time('The system call'),
+    msyncPageNs: time('Per dirty page, besides its flushes: protecting it, and the fault on its next store'),
+    deepFlushNs: time('A deep flush, besides draining the modules'),
+    pcommitNs: time('A pcommit, besides draining the modules'),
+  }),
+  caching: z.strictObject({
+    mode: cachingMode.describe('How PM is cached'),
+    regions: z.record(z.string(), cachingMode).default({}).describe("The mode by a region's name or file name"),
+    pageBytes: powerOfTwoBytes(4096, GIB).describe('Adaptive: the unit that gets a mode'),
+    sampleNs: nanoseconds(1e12).describe('Adaptive: how long writes are counted'),
+    restNs: nanoseconds(1e12).describe('Adaptive: how long until the next sampling phase'),
+  }),
+  pm: device,
+  dram: device,
+  sharedChannel: z.strictObject({
+    readNs: time('DRAM channel time that a line read from PM takes'),
+    writeNs: time('DRAM channel time that a line written to PM takes'),
+  }),
+  memoryMode: z.strictObject({
+    enabled: z.boolean().describe('DRAM is a direct-mapped cache of PM, and nothing is durable'),
+    size: bytes(4096, 2 ** 50).describe('That cache'),
+    lookupNs: time('Added to each read for the tag check'),
+  }),
+  remote: z.strictObject({
+    enabled: z.boolean().describe('All memory is on the other socket'),
+    latencyNs: time('Added to every access'),
+    lineNs: time('Time per line on the link between the sockets'),
+  }),
+  log: z.strictObject({
+    size: bytes(0, 2 ** 40).describe('The on-chip non-volatile region; with 0, log regions are ordinary PM'),
+    readNs: time('A load from it'),
+    writeNs: time('A line stored to it'),
+  }),
+});
+
+export type MachineSettings = z.output<typeof machineSchema>;
+export type CachingMode = z.output<typeof cachingMode>;
+
+/** Every setting, validated and in plain numbers. */
+export interface Machine extends MachineSettings {
+  /** The preset or file, followed by any overrides in brackets. */
+  name: string;
+}

@@ -1,0 +1,43 @@
+// What the engine and its host both need to know. The engine compiles this file too, so it holds enums only.
+
+/** Every nanosecond of a thread has exactly one of these causes. */
+export enum Cause {
+  Compute = 0,
+  Cache = 1,
+  Coherence = 2,
+  PmRead = 3,
+  DramRead = 4,
+  StoreMiss = 5,
+  WriteQueue = 6,
+  Flush = 7,
+  Fence = 8,
+  Atomic = 9,
+  Sync = 10,
+  PersistOrder = 11,
+  Log = 12,
+  Wait = 13,
+  Lookahead = 14,
+}
+
+/** A thread's account has a slot for each cause, and then these. */
+export enum Slot {
+  MediaRead = 15,
+  MediaWrite = 16,
+  Count = 17,
+}
+
+/** What an address is backed by and, for PM, how it is cached. */
+export enum Space {
+  WriteBack = 0,
+  Dram = 1,
+  Log = 2,
+  WriteThrough = 3,
+  WriteCombining = 4,
+  Uncacheable = 5,
+  Adaptive = 6,
+}
+
+export enum Limit {
+  Threads = 0,
+  Nesting = 1,
+}

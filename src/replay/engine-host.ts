@@ -1,0 +1,174 @@
+import { readFileSync } from 'node:fs';
+import type { Machine } from '../machine/schema.js';
+import { InputError } from '../support/errors.js';
+import { packagePath } from '../support/package.js';
+import type { EventBatch } from '../trace/batch.js';
+import { LIMITS } from '../trace/limits.js';
+import type { Trace } from '../trace/trace.js';
+import { Limit, Slot, Space } from './codes.js';
+import type { ReplayObserver } from './observer.js';
+import { RegionSpaces, SPACE_OF_MODE } from './spaces.js';
+
+export interface EngineOptions {
+  observer?: ReplayObserver;
+  /** Events read ahead to find what threads do at the same time. */
+  window?: number;
+  /** Take no shortcuts. The result is the same; tests compare the two. */
+  plain?: boolean;
+}
+
+const DEFAULT_WINDOW = 2 ** 20;
+const COLUMNS = ['thread', 'kind', 'addr', 'size', 'site', 'gap', 'dep', 'flags', 'label'] as const;
+
+type Exports = Record<`${(typeof COLUMNS)[number]}Column` | 'ROWS', { value: number }> & {
+  memory: { buffer: ArrayBuffer };
+  start(): void;
+  queueRows(rows: number): void;
+  runRows(rows: number): void;
+  finish(): void;
+};
+
+// Node's type definitions leave WebAssembly out.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Exports };
+  RuntimeError: new () => Error;
+};
+
+/** What the engine hands over at the end: tables of numbers by row and field, and lists of accounts. */
+export interface EngineOutput {
+  tables: Record<string, Map<number, Record<string, number>> | undefined>;
+  accounts: Record<string, [number, Float64Array][] | undefined>;
+  warnings: string[];
+}
+
+let compiled: object | undefined;
+
+/** One replay: an instance of the WebAssembly engine, set up as one machine. */
+export class Engine {
+  private readonly exports: Exports;
+  private readonly spaces: RegionSpaces;
+  private readonly output: EngineOutput = { tables: {}, accounts: {}, warnings: [] };
+  private readonly constants = new Map<number, string>();
+  private readonly direct: boolean;
+
+  constructor(
+    private readonly trace: Trace,
+    machine: Machine,
+    options: EngineOptions = {},
+  ) {
+    const { unmapped, level, threads } = trace.info;
+    const run = {
+      observed: options.observer !== undefined,
+      window: options.window ?? DEFAULT_WINDOW,
+      pastCaches: level === 'memory',
+      unmappedSpace: unmapped === 'dram' ? Space.Dram : SPACE_OF_MODE[machine.caching.mode],
+    };
+    this.direct = threads === 1 && !options.plain;
+    this.spaces = new RegionSpaces(machine);
+    compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist', 'engine.wasm')));
+    const settings = { ...machine, caches: Object.values(machine.caches), run, limits: LIMITS };
+    const host = { ...this.questions(settings), ...this.answers(), ...observations(options.observer ?? {}) };
+    this.exports = new WebAssembly.Instance(compiled, { host, env: { abort: () => this.outOfMemory() } }).exports;
+    this.guarded(() => this.exports.start());
+  }
+
+  feed(batch: EventBatch): void {
+    const { exports } = this;
+    for (let first = 0; first < batch.length; first += exports.ROWS.value) {
+      const rows = Math.min(exports.ROWS.value, batch.length - first);
+      const memory = new Uint8Array(exports.memory.buffer);
+      for (const name of COLUMNS) {
+        const { buffer, byteOffset, byteLength } = batch[name];
+        const width = byteLength / batch.capacity;
+        memory.set(new Uint8Array(buffer, byteOffset + first * width, rows * width), exports[`${name}Column`].value);
+      }
+      this.guarded(() => (this.direct ? exports.runRows(rows) : exports.queueRows(rows)));
+    }
+  }
+
+  finish(): EngineOutput {
+    this.guarded(() => this.exports.finish());
+    return { ...this.output, warnings: this.spaces.warnings() };
+  }
+
+  private guarded(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      // The allocator traps when memory cannot grow.
+      if (error instanceof WebAssembly.RuntimeError && error.message === 'unreachable') this.outOfMemory();
+      throw error;
+    }
+  }
+
+  private outOfMemory(): never {
+    throw new InputError(`${this.trace.name} touches more data than a replay can track in its 4 GiB of memory`);
+  }
+
+  private text(pointer: number): string {
+    const { buffer } = this.exports.memory;
+    const start = pointer >>> 0;
+    return Buffer.from(buffer, start, new DataView(buffer).getUint32(start - 4, true)).toString('utf16le');
+  }
+
+  private constant(pointer: number): string {
+    if (!this.constants.has(pointer)) this.constants.set(pointer, this.text(pointer));
+    return this.constants.get(pointer) as string;
+  }
+
+  private questions(settings: object): object {
+    const at = (pointer: number): unknown => {
+      const path = this.text(pointer);
+      const value = path.split('.').reduce<unknown>((section, key) => Reflect.get(Object(section), key), settings);
+      if (value === undefined) throw new TypeError(`the machine has no setting ${path}`);
+      return value;
+    };
+    return {
+      setting: (path: number): number => Number(at(path)),
+      choice: (path: number, options: number): number => {
+        const index = this.text(options)
+          .split('|')
+          .indexOf(String(at(path)));
+        if (index < 0) throw new TypeError(`the machine's ${this.text(path)} cannot be ${at(path)}`);
+        return index;
+      },
+      spaceOfRegion: (label: number, bytes: number): Space => this.spaces.spaceOf(this.trace.labels.get(label), bytes),
+      exceeded: (limit: Limit): never => {
+        const what = limit === Limit.Threads ? `${LIMITS.threads} threads` : `${LIMITS.nesting} nested operations`;
+        throw new InputError(`${this.trace.name} has more than the limit of ${what}`);
+      },
+    };
+  }
+
+  private answers(): object {
+    const { tables, accounts } = this.output;
+    return {
+      emit: (table: number, row: number, field: number, value: number): void => {
+        const name = this.constant(table);
+        tables[name] ??= new Map();
+        tables[name].set(row, { ...tables[name].get(row), [this.constant(field)]: value });
+      },
+      emitAccount: (table: number, row: number, address: number): void => {
+        const name = this.constant(table);
+        accounts[name] ??= [];
+        accounts[name].push([row, new Float64Array(this.exports.memory.buffer, address >>> 0, Slot.Count).slice()]);
+      },
+    };
+  }
+}
+
+/** WebAssembly hands over integers as signed. */
+function observations(observer: ReplayObserver): object {
+  const unsigned = (address: bigint): bigint => BigInt.asUintN(64, address);
+  return {
+    onEvent: (thread: number, kind: number, at: bigint, size: number, site: number, from: number, to: number): void =>
+      observer.onEvent?.(thread >>> 0, kind, unsigned(at), size, site, from, to),
+    onStall: (thread: number, cause: number, site: number, from: number, to: number): void =>
+      observer.onStall?.(thread >>> 0, cause, site, from, to),
+    onOperation: (thread: number, label: number, from: number, to: number): void =>
+      observer.onOperation?.(thread >>> 0, label, from, to),
+    onRequest: (thread: number, isWrite: number, isPm: number, at: bigint, from: number, to: number): void =>
+      observer.onRequest?.(thread >>> 0, isWrite !== 0, isPm !== 0, unsigned(at), from, to),
+  };
+}

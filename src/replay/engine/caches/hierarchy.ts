@@ -1,0 +1,169 @@
+import { DIRTY, lineOfTag, MISSED } from './cache';
+import { coherent, holdersOf, knownHolders, tidyDirectory } from './directory';
+import { Core, cores, Inclusion, LEVEL_COUNT, levels, PRIVATE_LEVELS } from './levels';
+
+// Where lines are, with no notion of time. An access says which level served it, or else one of these:
+export const FROM_MEMORY: i32 = -1;
+export const FROM_PEER: i32 = -2;
+
+/** Dirty lines that have left the last level, for the caller to write to memory. */
+export const evicted = new StaticArray<u64>(256);
+let evictedCount = 0;
+
+export function takeEvictedCount(): i32 {
+  const taken = evictedCount;
+  evictedCount = 0;
+  return taken;
+}
+
+/** Whether the access under way took the line from another core. */
+let takenFromPeer = false;
+/** Whether the access under way took a dirty line out of a victim cache. */
+let promotedDirty = false;
+
+/** Cleans or drops a line in the levels [from, to) of a core. Returns its tags, or-ed together. */
+function probe(core: Core, from: i32, to: i32, line: u64, drop: bool): u64 {
+  let tags: u64 = 0;
+  for (let level = from; level < to; level++) {
+    tags |= drop ? core.caches[level].remove(line) : core.caches[level].clean(line);
+  }
+  return tags;
+}
+
+function probeCores(mask: u64, line: u64, drop: bool): u64 {
+  let tags: u64 = 0;
+  for (; mask; mask &= mask - 1) tags |= probe(cores[<i32>ctz(mask)], 0, PRIVATE_LEVELS, line, drop);
+  return tags;
+}
+
+function dropAbove(core: Core, level: i32, line: u64): u64 {
+  if (level < PRIVATE_LEVELS) return probe(core, 0, level, line, true);
+  return probeCores(knownHolders(line), line, true) | probe(core, PRIVATE_LEVELS, level, line, true);
+}
+
+/** Gives a level a line that the one above it no longer wants. */
+function passDown(core: Core, level: i32, line: u64, dirty: u64): void {
+  if (level === LEVEL_COUNT) {
+    if (dirty) evicted[evictedCount++] = line;
+    return;
+  }
+  const stats = levels[level];
+  const isVictimCache = stats.inclusion === Inclusion.Victim;
+  if (!dirty && !isVictimCache) return;
+  const out = core.caches[level].access(line, dirty);
+  if (!isVictimCache) {
+    if (out) stats.misses++;
+    else stats.hits++;
+  }
+  if (out & ~MISSED) evict(core, level, out);
+}
+
+function evict(core: Core, level: i32, tag: u64): void {
+  const line = lineOfTag(tag);
+  if (levels[level].inclusion === Inclusion.Inclusive) tag |= dropAbove(core, level, line);
+  levels[level].evictionWritebacks += tag & DIRTY;
+  passDown(core, level + 1, line, tag & DIRTY);
+}
+
+/** Looks for a line in the other cores. A dirty copy is the only one; it becomes clean, and its data goes down. */
+function shareFromPeer(core: Core, line: u64): bool {
+  const record = holdersOf(line);
+  let others = load<u64>(record) & ~core.bit;
+  let tags: u64 = 0;
+  while (others && !tags) {
+    tags = probe(cores[<i32>ctz(others)], 0, PRIVATE_LEVELS, line, false);
+    if (!tags) others &= others - 1;
+  }
+  store<u64>(record, others | core.bit);
+  if (tags & DIRTY) passDown(core, PRIVATE_LEVELS, line, DIRTY);
+  return tags !== 0;
+}
+
+function fetch(core: Core, level: i32, line: u64, dirty: u64, counted: u64): i32 {
+  if (coherent && level === PRIVATE_LEVELS && (takenFromPeer || shareFromPeer(core, line))) return FROM_PEER;
+  if (level === LEVEL_COUNT) return FROM_MEMORY;
+  const stats = levels[level];
+  const cache = core.caches[level];
+  let out: u64;
+  if (stats.inclusion === Inclusion.Victim) {
+    const tag = cache.remove(line);
+    promotedDirty = (tag & DIRTY) !== 0;
+    out = tag ? 0 : MISSED;
+  } else {
+    out = cache.access(line, dirty);
+  }
+  if (!out) {
+    stats.hits += counted;
+    return level;
+  }
+  stats.misses += counted;
+  const source = fetch(core, level + 1, line, 0, counted);
+  if (promotedDirty) {
+    promotedDirty = false;
+    cache.access(line, DIRTY);
+  }
+  if (out !== MISSED) evict(core, level, out);
+  return source;
+}
+
+export function readLine(core: Core, line: u64): i32 {
+  if (coherent) tidyDirectory();
+  return fetch(core, 0, line, 0, 1);
+}
+
+export function writeLine(core: Core, line: u64): i32 {
+  if (!coherent) return fetch(core, 0, line, DIRTY, 1);
+  tidyDirectory();
+  const record = holdersOf(line);
+  takenFromPeer = probeCores(load<u64>(record) & ~core.bit, line, true) !== 0;
+  store<u64>(record, core.bit);
+  const source = fetch(core, 0, line, DIRTY, 1);
+  if (!takenFromPeer) return source;
+  takenFromPeer = false;
+  return FROM_PEER;
+}
+
+/** Brings a line into the last private level, without counting a hit or a miss. */
+export function prefetchLine(core: Core, line: u64): i32 {
+  let level = max(PRIVATE_LEVELS - 1, 0);
+  if (levels[level].inclusion === Inclusion.Victim) level--;
+  return core.caches[0].find(line) ? 0 : fetch(core, level, line, 0, 0);
+}
+
+/** Cleans or drops every copy of a line. Returns whether one was dirty. */
+export function purgeLine(line: u64, drop: bool, isFlush: bool): bool {
+  let dirty: u64 = 0;
+  const holders = knownHolders(line);
+  for (let level = 0; level < LEVEL_COUNT; level++) {
+    for (let mask: u64 = level < PRIVATE_LEVELS ? holders : 1; mask; mask &= mask - 1) {
+      const tag = probe(cores[<i32>ctz(mask)], level, level + 1, line, drop);
+      if (isFlush && !dirty) levels[level].flushWritebacks += tag & DIRTY;
+      dirty |= tag & DIRTY;
+    }
+  }
+  return dirty !== 0;
+}
+
+export function cachedLineCapacity(): u64 {
+  let lines: u64 = 0;
+  for (let level = 0; level < LEVEL_COUNT; level++) {
+    lines += <u64>levels[level].lines * (level < PRIVATE_LEVELS ? cores.length : 1);
+  }
+  return lines;
+}
+
+const found: u64[] = [];
+
+/** The cached lines in [first, last], some more than once. The list holds until the next call. */
+export function cachedLines(first: u64, last: u64): u64[] {
+  found.length = 0;
+  for (let level = 0; level < LEVEL_COUNT; level++) {
+    for (let index = 0; index < (level < PRIVATE_LEVELS ? cores.length : 1); index++) {
+      for (let position: u32 = 0; position < levels[level].lines; position++) {
+        const tag = cores[index].caches[level].tagAt(position);
+        if (tag && lineOfTag(tag) >= first && lineOfTag(tag) <= last) found.push(lineOfTag(tag));
+      }
+    }
+  }
+  return found;
+}

@@ -1,0 +1,101 @@
+import { Kind } from '../../../trace/kinds';
+import { Cause, Space } from '../../codes';
+import { onEvent, setting } from '../host';
+import { beginOperation, endOperation } from '../metrics/operations';
+import { Event } from '../schedule/event';
+import { DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, OBSERVED } from '../settings';
+import { loadCached, prefetchCached, storeCached } from './cached';
+import { markPageDirty } from './dirty-pages';
+import { causeOf } from './misses';
+import { beginStrand, HARDWARE_PERSISTS, orderAccess, persistStore } from './persistency';
+import { deepFlush, fence, flush, msync, pcommit } from './syncs';
+import { Thread } from './thread';
+import { loadPastCaches, loadUncached, storeUncached } from './uncached';
+import { combineWrite, NON_TEMPORAL_COST, sendLine } from './writes';
+
+const ATOMIC_NS: f64 = setting('cpu.atomicNs');
+/** Whether a cache has already filtered the trace's requests. */
+export const PAST_CACHES: bool = flag('run.pastCaches');
+
+function loadLine(thread: Thread, event: Event, line: u64): f64 {
+  if (PAST_CACHES) return loadPastCaches(thread, line, thread.issuedAt(event.dep));
+  if (<Space>event.space > Space.Dram) return loadUncached(thread, event.space, line, event.dep);
+  if (HARDWARE_PERSISTS) orderAccess(thread, line, false);
+  return loadCached(thread, line, event.dep);
+}
+
+/** Stores to the bytes `first` to `last` of a line. */
+function storeLine(thread: Thread, event: Event, line: u64, first: u64, last: u64): void {
+  const ordered = HARDWARE_PERSISTS && event.space === Space.WriteBack;
+  if (PAST_CACHES) {
+    sendLine(thread, line, true, NON_TEMPORAL_COST);
+  } else if (<Space>event.space > Space.Dram) {
+    storeUncached(thread, event.space, line, first, last, event.dep);
+  } else if (event.kind === Kind.NtStore && !ordered) {
+    markPageDirty(line);
+    combineWrite(thread, line, first, last, event.dep);
+  } else {
+    if (ordered) orderAccess(thread, line, true);
+    const source = storeCached(thread, line, event.dep);
+    if (event.kind === Kind.Rmw) thread.block(thread.commitAt, causeOf(source, line));
+    if (ordered) persistStore(thread, line);
+  }
+}
+
+/** An access of several lines takes an instruction for each. */
+function access(thread: Thread, event: Event, first: u64, last: u64): void {
+  const offsetMask = <u64>LINE_BYTES - 1;
+  const kind = <Kind>event.kind;
+  let loadedAt: f64 = 0;
+  for (let line = first; line <= last; line++) {
+    thread.instructions++;
+    if (kind === Kind.Load) {
+      loadedAt = max(loadedAt, loadLine(thread, event, line));
+    } else if (kind !== Kind.Prefetch) {
+      const from = line === first ? event.address & offsetMask : 0;
+      storeLine(thread, event, line, from, line === last ? event.lastAddress() & offsetMask : offsetMask);
+    } else if (<Space>event.space <= Space.Dram && !PAST_CACHES) {
+      prefetchCached(thread, line, event.dep);
+    }
+  }
+  if (kind === Kind.Load) thread.loadDoneAt[thread.loads++ & 255] = loadedAt;
+}
+
+function perform(thread: Thread, event: Event): void {
+  const kind = <Kind>event.kind;
+  const device = event.space === Space.Dram ? DRAM_LINE : 0;
+  const first = (event.address >> LINE_SHIFT) | device;
+  const last = (event.lastAddress() >> LINE_SHIFT) | device;
+  if (kind === Kind.Rmw) {
+    fence(thread, kind, Cause.Atomic);
+    if (event.size > 0) access(thread, event, first, last);
+    thread.block(thread.now() + ATOMIC_NS, Cause.Atomic);
+  } else if (kind <= Kind.Prefetch) {
+    access(thread, event, first, last);
+  } else if (kind <= Kind.Flush || kind === Kind.Invalidate) {
+    thread.instructions++;
+    flush(thread, kind, event.space, first, last, event.flags);
+  } else if (kind <= Kind.Msync) {
+    thread.instructions++;
+    if (kind === Kind.Msync) msync(thread, first, last);
+    else if (kind === Kind.Pcommit) pcommit(thread);
+    else fence(thread, kind, Cause.Fence);
+  } else if (kind === Kind.Begin) {
+    beginOperation(thread, event.label);
+  } else if (kind === Kind.End) {
+    endOperation(thread);
+  } else if (kind === Kind.Strand) {
+    beginStrand(thread);
+  } else if (kind === Kind.DeepFlush) {
+    deepFlush(thread);
+  }
+}
+
+/** Runs one event, and the instructions before it, on its thread. */
+export function execute(thread: Thread, event: Event): void {
+  thread.instructions += event.gap;
+  thread.site = event.site;
+  const start = thread.now();
+  perform(thread, event);
+  if (OBSERVED) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());
+}

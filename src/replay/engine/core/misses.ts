@@ -1,0 +1,82 @@
+import { Cause } from '../../codes';
+import { evicted, FROM_MEMORY, FROM_PEER, prefetchLine, takeEvictedCount } from '../caches/hierarchy';
+import { levels } from '../caches/levels';
+import { setting } from '../host';
+import { readMemory, writeMemory } from '../memory/controller';
+import { count, DRAM_LINE, flag, linesShift } from '../settings';
+import { Pool } from '../structures/pool';
+import { STREAMS, Thread } from './thread';
+
+// How long a line that is not in the nearest cache takes to arrive.
+
+const COHERENCE_NS: f64 = setting('cpu.coherenceNs');
+const TLB_PAGE_SHIFT: u64 = linesShift('cpu.tlb.pageBytes');
+const TLB_MISS_NS: f64 = setting('cpu.tlb.missNs');
+const PREFETCHING: bool = flag('cpu.prefetch.enabled');
+const PREFETCH_DISTANCE: i64 = count('cpu.prefetch.distance');
+const PREFETCH_AFTER: i64 = count('cpu.prefetch.after');
+const PREFETCH_PAGE_SHIFT: u64 = linesShift('cpu.prefetch.pageBytes');
+
+export function causeOf(source: i32, line: u64): Cause {
+  if (source >= 0) return Cause.Cache;
+  if (source === FROM_PEER) return Cause.Coherence;
+  return line & DRAM_LINE ? Cause.DramRead : Cause.PmRead;
+}
+
+/** The time that it takes to translate the line's address. */
+export function translationNs(thread: Thread, line: u64): f64 {
+  const page = line >> TLB_PAGE_SHIFT;
+  const entry = <u32>page % <u32>thread.mappedPages.length;
+  const tag = <u32>(page ^ (page >> 32)) + 1;
+  if (thread.mappedPages[entry] === tag) return 0;
+  thread.mappedPages[entry] = tag;
+  return TLB_MISS_NS;
+}
+
+/** When a request that starts at `start` has its line, and memory has taken the lines that it pushed out. */
+export function transfer(thread: Thread, line: u64, source: i32, start: f64): f64 {
+  let done: f64;
+  if (source === FROM_MEMORY) done = readMemory(thread, line, start);
+  else done = start + (source === FROM_PEER ? COHERENCE_NS : levels[source].latencyNs);
+  for (let index = 0, lines = takeEvictedCount(); index < lines; index++) {
+    done = max(done, writeMemory(thread, evicted[index], start));
+  }
+  return done;
+}
+
+/** Times a miss that needs one of `buffers`, and returns when its line arrives. */
+export function request(thread: Thread, buffers: Pool, line: u64, source: i32, issue: f64): f64 {
+  const start = max(issue + translationNs(thread, line), buffers.earliest());
+  const done = max(transfer(thread, line, source, start), thread.arrivalOf(line));
+  buffers.holdUntil(done);
+  thread.expectArrival(line, done);
+  if (PREFETCHING) followStream(thread, line, start);
+  return done;
+}
+
+/** A stream prefetcher: after a few neighbouring misses in a page, it fetches ahead, two lines a miss. */
+function followStream(thread: Thread, line: u64, time: f64): void {
+  const page = line >> PREFETCH_PAGE_SHIFT;
+  const streams = thread.streams;
+  // The last line, the signed length of the run, and the furthest line fetched.
+  const stream = 3 * (<i32>(page ^ (page >> 4) ^ (page >> 8)) & (STREAMS - 1));
+  const step = <i64>line - streams[stream];
+  const run = abs(step) === 1 ? (streams[stream + 1] * step > 0 ? streams[stream + 1] : 0) + step : 0;
+  streams[stream] = line;
+  streams[stream + 1] = run;
+  if (abs(run) < PREFETCH_AFTER) {
+    streams[stream + 2] = line;
+    return;
+  }
+  let ahead = max((streams[stream + 2] - <i64>line) * step, 0);
+  for (const last = min(ahead + 2, PREFETCH_DISTANCE); ahead < last; ) {
+    const wanted = line + <u64>(++ahead * step);
+    if (wanted >> PREFETCH_PAGE_SHIFT !== page) break;
+    streams[stream + 2] = wanted;
+    const source = prefetchLine(thread.core, wanted);
+    const done = transfer(thread, wanted, source, max(time, thread.prefetchBuffers.earliest()));
+    if (source >= 0) continue;
+    thread.prefetchBuffers.holdUntil(done);
+    thread.expectArrival(wanted, done);
+  }
+}

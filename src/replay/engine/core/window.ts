@@ -1,0 +1,34 @@
+const CAPACITY = 512;
+
+/**
+ * The stalls that an out-of-order core may still be running ahead of. A delay is how far a thread's clock is past the
+ * time that its instructions alone would take.
+ */
+export class Window {
+  latestDelay: f64 = 0;
+  private passedDelay: f64 = 0;
+  private readonly entries: StaticArray<f64> = new StaticArray<f64>(2 * CAPACITY);
+  private first: i32 = 0;
+  private length: i32 = 0;
+
+  /** Notes that an instruction retired with a delay greater than `latestDelay`. */
+  record(instruction: f64, delay: f64): void {
+    if (this.length === CAPACITY) this.pass();
+    const place = (this.first + this.length++) & (CAPACITY - 1);
+    this.entries[2 * place] = instruction;
+    this.entries[2 * place + 1] = delay;
+    this.latestDelay = delay;
+  }
+
+  /** The delay with which an instruction retired. Later calls must not ask about earlier ones. */
+  @inline delayAt(instruction: f64): f64 {
+    while (this.length && this.entries[2 * this.first] <= instruction) this.pass();
+    return this.passedDelay;
+  }
+
+  @inline private pass(): void {
+    this.passedDelay = this.entries[2 * this.first + 1];
+    this.first = (this.first + 1) & (CAPACITY - 1);
+    this.length--;
+  }
+}

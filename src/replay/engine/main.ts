@@ -1,0 +1,73 @@
+// The replay engine, in AssemblyScript. One instance replays one trace on one machine, and frees nothing.
+
+import { reportCaches } from './caches/levels';
+import { execute } from './core/execute';
+import { reportConflicts } from './core/persistency';
+import { finishWrites, reportDroppedSyncs } from './core/syncs';
+import { reportAdaptivePages } from './core/uncached';
+import { emit, emitAccount } from './host';
+import { reportMemory } from './memory/controller';
+import { reportOperations, unfinishedOperations } from './metrics/operations';
+import { reportSites } from './metrics/profile';
+import { readRow, threadColumn } from './schedule/columns';
+import { Event } from './schedule/event';
+import { laneOf, lanes } from './schedule/lanes';
+import { runQueued, submit } from './schedule/scheduler';
+
+export {
+  addrColumn,
+  depColumn,
+  flagsColumn,
+  gapColumn,
+  kindColumn,
+  labelColumn,
+  ROWS,
+  siteColumn,
+  sizeColumn,
+  threadColumn,
+} from './schedule/columns';
+
+/** Takes the rows now in the columns, from any number of threads. */
+export function queueRows(rows: usize): void {
+  let lane = laneOf(load<u32>(threadColumn));
+  for (let row: usize = 0; row < rows; row++) {
+    const id = load<u32>(threadColumn + 4 * row);
+    if (id !== lane.thread.id) lane = laneOf(id);
+    const event = lane.queue.push();
+    readRow(row, event);
+    submit(lane, event);
+  }
+}
+
+const current = new Event();
+
+/** The same for a trace of one thread, which needs no queue. */
+export function runRows(rows: usize): void {
+  const thread = laneOf(load<u32>(threadColumn)).thread;
+  for (let row: usize = 0; row < rows; row++) {
+    readRow(row, current);
+    execute(thread, current);
+  }
+}
+
+/** Runs what is still queued, and hands the results to the host. */
+export function finish(): void {
+  runQueued(0);
+  let end: f64 = 0;
+  for (let index = 0; index < lanes.length; index++) {
+    const thread = lanes[index].thread;
+    finishWrites(thread);
+    thread.settleAccount();
+    thread.timeline.report(thread.id);
+    emitAccount('threads', thread.id, changetype<usize>(thread.account));
+    emit('unfinished', thread.id, 'operations', unfinishedOperations(thread));
+    end = max(end, thread.now());
+  }
+  reportCaches();
+  reportMemory(end);
+  reportOperations();
+  reportSites();
+  reportDroppedSyncs();
+  reportConflicts();
+  reportAdaptivePages();
+}

@@ -1,0 +1,72 @@
+import { Cache, Replacement } from '../caches/cache';
+import { Calendar } from '../structures/calendar';
+import { DeviceSettings } from './device-settings';
+import { Wear } from './wear';
+
+/** What the DIMMs of one device have done. Lines received = absorbed + written + still buffered. */
+export class Traffic {
+  blocksRead: f64 = 0;
+  blocksWritten: f64 = 0;
+  partialBlocks: f64 = 0;
+  linesRead: f64 = 0;
+  linesReceived: f64 = 0;
+  linesAbsorbed: f64 = 0;
+  linesWritten: f64 = 0;
+  levellingStalls: f64 = 0;
+  /** When the media will have finished every write so far. */
+  drainedAt: f64 = 0;
+
+  constructor(readonly wear: Wear | null) {}
+}
+
+const TRANSLATION_WAYS = 16;
+
+/** The storage of one DIMM. Reads and writes have a bandwidth each, and take some of each other's. */
+export class Media {
+  readonly writes: Calendar;
+  private readonly reads: Calendar;
+  private readonly translations: Cache;
+  /** When wear levelling lets the latest write through. */
+  levelledAt: f64 = 0;
+
+  constructor(
+    private readonly settings: DeviceSettings,
+    private readonly traffic: Traffic,
+  ) {
+    this.reads = new Calendar(settings.mediaReadNs);
+    this.writes = new Calendar(settings.mediaWriteNs);
+    const ways = max(1, min(TRANSLATION_WAYS, settings.translations));
+    this.translations = new Cache(max(1, settings.translations / ways), ways, Replacement.Lru, false);
+  }
+
+  /** Returns when the block that holds a line, numbered within this DIMM, has been read. */
+  read(localLine: u64, time: f64): f64 {
+    const settings = this.settings;
+    this.traffic.blocksRead++;
+    this.writes.book(time, settings.mediaReadNs * settings.readsSlowWrites);
+    const done = this.reads.book(time, settings.mediaReadNs) + settings.mediaLatencyNs;
+    const translated = !settings.translations || !this.translations.access(localLine >> settings.translationShift, 0);
+    return translated ? done : done + settings.translationMissNs;
+  }
+
+  /** Writes a block of which `lines` are new; the rest is read first. */
+  write(block: u64, lines: i32, time: f64): void {
+    const settings = this.settings;
+    const traffic = this.traffic;
+    traffic.blocksWritten++;
+    traffic.linesWritten += lines;
+    if (lines < 1 << (<i32>settings.blockShift)) {
+      traffic.partialBlocks++;
+      traffic.blocksRead++;
+    }
+    this.reads.book(time, settings.mediaWriteNs * settings.writesSlowReads);
+    const start = this.writes.book(time, settings.mediaWriteNs);
+    traffic.drainedAt = max(traffic.drainedAt, start + settings.mediaWriteNs);
+    const wear = traffic.wear;
+    if (!wear) return;
+    const writes = wear.add(block);
+    if (!settings.levelEvery || writes % settings.levelEvery) return;
+    traffic.levellingStalls++;
+    this.levelledAt = start + settings.levelNs;
+  }
+}

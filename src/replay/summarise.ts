@@ -1,0 +1,158 @@
+import type { Machine } from '../machine/schema.js';
+import { hex } from '../trace/batch.js';
+import { type Trace, traceWarnings } from '../trace/trace.js';
+import { stallsOf, totalNs } from './causes.js';
+import { Slot } from './codes.js';
+import type { EngineOutput } from './engine-host.js';
+import type { DeviceTraffic, OperationResult, Run, RunDetail, WearResult } from './run.js';
+
+type Row = Record<string, number>;
+
+function rowsOf({ tables }: EngineOutput, table: string): Row[] {
+  return [...(tables[table]?.values() ?? [])];
+}
+
+function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => number): Map<number, T[]> {
+  const groups = new Map<number, T[]>();
+  for (const item of items) {
+    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
+    groups.get(keyOf(item))?.push(item);
+  }
+  return groups;
+}
+
+function summariseOperation(name: string, account: Float64Array, buckets: Row[]): OperationResult {
+  const calls = buckets.reduce((sum, bucket) => sum + bucket.calls, 0);
+  const percentile = (share: number): number => {
+    let rank = Math.ceil(share * calls);
+    const found = buckets.find((bucket) => {
+      rank -= bucket.calls;
+      return rank <= 0;
+    }) as Row;
+    return Math.min(found.totalNs / found.calls, found.maxNs);
+  };
+  const stallNs = stallsOf(account);
+  return {
+    name,
+    calls,
+    meanNs: totalNs(stallNs) / calls,
+    p50Ns: percentile(0.5),
+    p90Ns: percentile(0.9),
+    p99Ns: percentile(0.99),
+    p999Ns: percentile(0.999),
+    maxNs: buckets[buckets.length - 1].maxNs,
+    stallNs,
+    media: { readBytes: account[Slot.MediaRead], writeBytes: account[Slot.MediaWrite] },
+  };
+}
+
+function timelines({ accounts }: EngineOutput): RunDetail['timelines'] {
+  const samples = groupBy([...(accounts.timeline ?? []), ...(accounts.threads ?? [])], ([thread]) => thread);
+  return [...samples].map(([thread, taken]) => {
+    const spans = taken.map(([, account], index) => {
+      const before = taken[index - 1]?.[1] ?? new Float64Array(Slot.Count);
+      const stallNs = stallsOf(account.map((time, cause) => time - before[cause]));
+      return { startNs: totalNs(stallsOf(before)), endNs: totalNs(stallsOf(account)), stallNs };
+    });
+    return { thread, spans: spans.filter(({ startNs, endNs }) => endNs > startNs) };
+  });
+}
+
+function wearOf(
+  { pm }: Machine,
+  timeNs: number,
+  writeBytes: number,
+  blocksWritten: number,
+  mostWrites: number,
+): WearResult {
+  const lifetime = (writesPerBlock: number): number | null =>
+    pm.wear.endurance > 0 && writesPerBlock > 0 ? (pm.wear.endurance / writesPerBlock) * timeNs * 1e-9 : null;
+  return {
+    blocksWritten,
+    mostWrites,
+    lifetimeSeconds: lifetime(mostWrites),
+    levelledLifetimeSeconds: lifetime(writeBytes / (pm.dimms * pm.wear.capacity)),
+  };
+}
+
+function warningsOf(output: EngineOutput, { info }: Trace): string[] {
+  const unfinished = rowsOf(output, 'unfinished').reduce((sum, { operations }) => sum + operations, 0);
+  const unseen = info.unrecorded.filter((feature) => ['loads', 'flushes', 'fences'].includes(feature));
+  return [
+    ...traceWarnings(info),
+    ...output.warnings,
+    ...(unseen.length > 0 && info.level === 'cpu' ? [`not recorded, so not timed: ${unseen.join(', ')}`] : []),
+    ...(unfinished > 0 ? [`operations that had not ended are left out: ${unfinished}`] : []),
+  ];
+}
+
+/** Turns the engine's raw numbers into a run. */
+export function summarise(output: EngineOutput, trace: Trace, machine: Machine, events: number): Run {
+  const { threads: threadAccounts = [], operations = [], sites = [] } = output.accounts;
+  const [[totals], [{ readBytes, writeBytes, ...pm }], [dram]] = ['totals', 'pm', 'dram'].map((name) =>
+    rowsOf(output, name),
+  );
+  const threads = threadAccounts
+    .map(([thread, account]) => ({ thread, timeNs: totalNs(stallsOf(account)), stallNs: stallsOf(account) }))
+    .sort((a, b) => a.thread - b.thread);
+  const timeNs = threads.reduce((most, thread) => Math.max(most, thread.timeNs), 0);
+  const sum = new Float64Array(Slot.Count).map((_, slot) =>
+    threadAccounts.reduce((all, [, one]) => all + one[slot], 0),
+  );
+  const ascending = rowsOf(output, 'latencies').sort((a, b) => a.maxNs - b.maxNs);
+  const buckets = groupBy(ascending, ({ label }) => label);
+  const labelled = operations
+    .toSorted(([a], [b]) => a - b)
+    .map(([label, account]) => ({ name: trace.labels.get(label), account, buckets: buckets.get(label) ?? [] }));
+  const addressOf = ({ high, low }: Row): string =>
+    hex(((BigInt(high) << 32n) | BigInt(low)) * BigInt(machine.pm.blockBytes));
+  const hottestBlocks = rowsOf(output, 'hottest').map((row) => ({ address: addressOf(row), writes: row.writes }));
+  const { adaptivePages: pages, uncacheablePages } = totals;
+  return {
+    trace: trace.name,
+    machine: machine.name,
+    events,
+    timeNs,
+    stallNs: stallsOf(sum),
+    caches: rowsOf(output, 'caches').map(({ hits, misses, evictionWritebacks, flushWritebacks }, level) => ({
+      name: Object.keys(machine.caches)[level],
+      hits,
+      misses,
+      writebacks: evictionWritebacks + flushWritebacks,
+      evictionWritebacks,
+      flushWritebacks,
+    })),
+    media: { readBytes, writeBytes },
+    writeAmplification: pm.receivedBytes > 0 ? writeBytes / pm.receivedBytes : 0,
+    operations: labelled.map(({ name, account, buckets }) => summariseOperation(name, account, buckets)),
+    threads,
+    pm: pm as unknown as DeviceTraffic,
+    dram: { readBytes: dram.readBytes, writeBytes: dram.writeBytes },
+    ...(machine.memoryMode.enabled && { dramCache: rowsOf(output, 'dramCache')[0] as Run['dramCache'] }),
+    hottestBlocks,
+    wear: wearOf(machine, timeNs, writeBytes, totals.blocksWritten, hottestBlocks[0]?.writes ?? 0),
+    dropped: { flushes: totals.droppedFlushes, fences: totals.droppedFences },
+    persistConflicts: totals.persistConflicts,
+    ...(pages > 0 && { adaptive: { pages, uncacheablePages } }),
+    warnings: warningsOf(output, trace),
+    detail: {
+      latencies: labelled.map(({ name, buckets }) => ({
+        name,
+        buckets: buckets.map((bucket) => [bucket.totalNs / bucket.calls, bucket.calls]),
+      })),
+      sites: sites
+        .map(([site, account]) => ({ site: trace.sites.get(site), stallNs: stallsOf(account) }))
+        .filter(({ stallNs }) => totalNs(stallNs) > 0)
+        .sort((a, b) => totalNs(b.stallNs) - totalNs(a.stallNs)),
+      timelines: timelines(output).sort((a, b) => a.thread - b.thread),
+      wear: rowsOf(output, 'bands')
+        .sort((a, b) => a.high - b.high || a.low - b.low)
+        .map((row) => ({
+          address: addressOf(row),
+          bytes: totals.blocksPerBand * machine.pm.blockBytes,
+          writes: row.writes,
+          mostWrites: row.mostWrites,
+        })),
+    },
+  };
+}
