@@ -85,3 +85,8 @@ export function readSettings(name: string, folder = '.', extenders: readonly str
   }
   return settings;
 }
+
+/** The files and presets that a machine takes a value from. */
+export function lineage(name: string): string[] {
+  return [...new Set([...readSettings(name).values()].map(({ from }) => from))];
+}

@@ -69,20 +69,18 @@ const device = z.strictObject({
     latencyNs: time('Added to a read that misses the read buffer'),
     readNs: time("A module's time per block read, which sets its bandwidth"),
     writeNs: time("A module's time per block written"),
+    followingNs: time('Saved by a read that starts while the block before it is still being read'),
     readsSlowWrites: share().describe("The share of a read's time in which the module cannot write"),
     writesSlowReads: share().describe("The share of a write's time in which the module cannot read"),
   }),
   readBuffer: z.strictObject({
     blocks: whole(0, 65536).describe('Blocks kept after a read'),
-    earlyNs: time('How much sooner than the first line the rest of a block on its way can be had'),
   }),
   writeBuffer: z.strictObject({
     blocks: whole(0, 65536).describe('Partly written blocks that the module can combine lines into'),
     replacement: z.enum(['random', 'lru']).describe('Which of them makes room'),
     drainBlocks: z.number().min(0).max(4096).describe('Closed blocks that can wait for the media'),
-    mergeLines: whole(0, 1e9).describe('A line merges for free if its block got one within this many lines'),
-    lateMergeNs: time('Media time for a later one'),
-    streams: z.number().min(0).max(1e6).describe('Other writers that can come between two lines of a block'),
+    streams: z.number().min(0).max(1e6).describe('Cores whose writes it can follow at once'),
     streamLoss: share().describe('With far more than that, the chance per line that its block is written early'),
   }),
   translation: z.strictObject({

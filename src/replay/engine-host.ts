@@ -58,8 +58,12 @@ export class Engine {
     options: EngineOptions = {},
   ) {
     const { unmapped, level, threads } = trace.info;
+    const { observer = {} } = options;
+    const observed = observations(observer);
     const run = {
-      observed: options.observer !== undefined,
+      watches: Object.fromEntries(
+        Object.keys(observed).map((name) => [name, Reflect.get(observer, name) !== undefined]),
+      ),
       window: options.window ?? DEFAULT_WINDOW,
       pastCaches: level === 'memory',
       unmappedSpace: unmapped === 'dram' ? Space.Dram : SPACE_OF_MODE[machine.caching.mode],
@@ -68,7 +72,7 @@ export class Engine {
     this.spaces = new RegionSpaces(machine);
     compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist', 'engine.wasm')));
     const settings = { ...machine, caches: Object.values(machine.caches), run, limits: LIMITS };
-    const host = { ...this.questions(settings), ...this.answers(), ...observations(options.observer ?? {}) };
+    const host = { ...this.questions(settings), ...this.answers(), ...observed };
     this.exports = new WebAssembly.Instance(compiled, { host, env: { abort: () => this.outOfMemory() } }).exports;
     this.guarded(() => this.exports.start());
   }

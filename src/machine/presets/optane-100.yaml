@@ -22,7 +22,7 @@ sourced:
     blockBytes: 256
     writeQueueLines: 8
     readBuffer.blocks: 64
-    writeBuffer: { blocks: 64, mergeLines: 64 }
+    writeBuffer.blocks: 64
     translation: { entries: 4096, pageBytes: 4KiB }
     wear: { capacity: 256GiB, levelEvery: 16000, levelNs: 52us }
   dram: { dimms: 6, blockBytes: 64, link: { readNs: 3.37, writeNs: 4.15 } }
@@ -57,10 +57,9 @@ assumed:
     interleave: 256
     writeNs: 0
     writeQueueLines: 64
-    media: { latencyNs: 0, readNs: 0, writeNs: 0, readsSlowWrites: 0, writesSlowReads: 0 }
-    readBuffer: { blocks: 0, earlyNs: 0 }
-    writeBuffer:
-      { blocks: 0, replacement: lru, drainBlocks: 0, mergeLines: 0, lateMergeNs: 0, streams: 0, streamLoss: 0 }
+    media: { latencyNs: 0, readNs: 0, writeNs: 0, followingNs: 0, readsSlowWrites: 0, writesSlowReads: 0 }
+    readBuffer: { blocks: 0 }
+    writeBuffer: { blocks: 0, replacement: lru, drainBlocks: 0, streams: 0, streamLoss: 0 }
     translation: { entries: 16, pageBytes: 8KiB }
     hotLine: { windowNs: 0, readNs: 0, writeNs: 0 }
     wear: { endurance: 0, capacity: 32GiB, levelEvery: 0, levelNs: 0 }
@@ -71,7 +70,7 @@ assumed:
 fitted:
   cpu:
     fenceReach: 200
-    fillBuffers: 11
+    fillBuffers: 12
     ownershipRequests: 6
     fencesBypassed: 1
     lineIssueNs: 3.4
@@ -82,10 +81,10 @@ fitted:
   pm:
     readNs: 130
     writeNs: 4
-    link: { readNs: 6, writeNs: 12 }
+    link: { readNs: 8, writeNs: 12 }
     media: { latencyNs: 175, readNs: 37, writeNs: 106, readsSlowWrites: 0.6, writesSlowReads: 0.5 }
-    readBuffer.earlyNs: 50
-    writeBuffer: { drainBlocks: 4, lateMergeNs: 100, streams: 3, streamLoss: 0.25 }
+    media.followingNs: 60
+    writeBuffer: { drainBlocks: 4, streams: 3.7, streamLoss: 0.3 }
     translation.missNs: 65
     hotLine.writeNs: 267
   dram: { readNs: 80, translation.missNs: 18 }

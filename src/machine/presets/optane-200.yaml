@@ -19,7 +19,7 @@ assumed:
   pm.hotLine.windowNs: 0
   dram.link: { readNs: 2.8, writeNs: 3.5 }
 fitted:
-  cpu: { fillBuffers: 18, ownershipRequests: 16, fencesBypassed: 0, writeCombiningBuffers: 16, lineIssueNs: 2 }
+  cpu: { fillBuffers: 18, ownershipRequests: 13, fencesBypassed: 0, writeCombiningBuffers: 16, lineIssueNs: 2 }
   flush: { latencyNs: 120, turnaroundNs: 30 }
   nonTemporal: { latencyNs: 90, turnaroundNs: 60 }
   pm: { link.writeNs: 15, media: { readNs: 32, writeNs: 85 } }

@@ -17,7 +17,10 @@ export const DRAM_LINE: u64 = (<u64>1) << 60;
 
 export const FIXED_TIMING: bool = choice('timing', 'overlapped|fixed') === 1;
 export const INSTRUCTION_NS: f64 = 1 / (setting('cpu.ghz') * setting('cpu.ipc'));
-export const OBSERVED: bool = flag('run.observed');
+export const WATCHES_EVENTS: bool = flag('run.watches.onEvent');
+export const WATCHES_STALLS: bool = flag('run.watches.onStall');
+export const WATCHES_OPERATIONS: bool = flag('run.watches.onOperation');
+export const WATCHES_REQUESTS: bool = flag('run.watches.onRequest');
 
 export function addressOf(line: u64): u64 {
   return (line & ~DRAM_LINE) << LINE_SHIFT;

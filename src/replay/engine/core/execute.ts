@@ -3,7 +3,7 @@ import { Cause, Space } from '../../codes';
 import { onEvent, setting } from '../host';
 import { beginOperation, endOperation } from '../metrics/operations';
 import { Event } from '../schedule/event';
-import { DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, OBSERVED } from '../settings';
+import { DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, WATCHES_EVENTS } from '../settings';
 import { loadCached, prefetchCached, storeCached } from './cached';
 import { markPageDirty } from './dirty-pages';
 import { causeOf } from './misses';
@@ -97,5 +97,5 @@ export function execute(thread: Thread, event: Event): void {
   thread.site = event.site;
   const start = thread.now();
   perform(thread, event);
-  if (OBSERVED) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());
+  if (WATCHES_EVENTS) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());
 }

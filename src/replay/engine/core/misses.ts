@@ -46,9 +46,11 @@ export function transfer(thread: Thread, line: u64, source: i32, start: f64): f6
 
 /** Times a miss that needs one of `buffers`, and returns when its line arrives. */
 export function request(thread: Thread, buffers: Pool, line: u64, source: i32, issue: f64): f64 {
-  const start = max(issue + translationNs(thread, line), buffers.earliest());
-  const done = max(transfer(thread, line, source, start), thread.arrivalOf(line));
-  buffers.holdUntil(done);
+  const start = max(issue, buffers.earliest()) + translationNs(thread, line);
+  const served = transfer(thread, line, source, start);
+  // A line that the prefetcher has already asked for waits in the prefetcher's buffer.
+  const done = max(served, thread.arrivalOf(line));
+  buffers.holdUntil(served);
   thread.expectArrival(line, done);
   if (PREFETCHING) followStream(thread, line, start);
   return done;
@@ -71,10 +73,10 @@ function followStream(thread: Thread, line: u64, time: f64): void {
   let ahead = max((streams[stream + 2] - <i64>line) * step, 0);
   for (const last = min(ahead + 2, PREFETCH_DISTANCE); ahead < last; ) {
     const wanted = line + <u64>(++ahead * step);
-    if (wanted >> PREFETCH_PAGE_SHIFT !== page) break;
+    if (wanted >> PREFETCH_PAGE_SHIFT !== page || thread.prefetchBuffers.earliest() > time) break;
     streams[stream + 2] = wanted;
     const source = prefetchLine(thread.core, wanted);
-    const done = transfer(thread, wanted, source, max(time, thread.prefetchBuffers.earliest()));
+    const done = transfer(thread, wanted, source, time);
     if (source >= 0) continue;
     thread.prefetchBuffers.holdUntil(done);
     thread.expectArrival(wanted, done);

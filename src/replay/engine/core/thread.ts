@@ -3,7 +3,7 @@ import { Cache } from '../caches/cache';
 import { Core } from '../caches/levels';
 import { onStall, setting } from '../host';
 import { chargeSite, Timeline } from '../metrics/profile';
-import { count, INSTRUCTION_NS, OBSERVED } from '../settings';
+import { count, INSTRUCTION_NS, WATCHES_STALLS } from '../settings';
 import { Pool } from '../structures/pool';
 import { Recent } from '../structures/recent';
 import { Window } from './window';
@@ -130,7 +130,7 @@ export class Thread {
   private stall(until: f64, cause: Cause): void {
     const duration = until - this.now();
     if (duration <= 0) return;
-    if (OBSERVED) onStall(this.id, cause, this.site, this.now(), until);
+    if (WATCHES_STALLS) onStall(this.id, cause, this.site, this.now(), until);
     this.delay += duration;
     this.account[cause] += duration;
     chargeSite(this.site, cause, duration);

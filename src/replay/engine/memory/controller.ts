@@ -1,7 +1,7 @@
 import { Slot } from '../../codes';
 import { Thread } from '../core/thread';
 import { onRequest, setting } from '../host';
-import { addressOf, DRAM_LINE, FIXED_TIMING, flag, OBSERVED } from '../settings';
+import { addressOf, DRAM_LINE, FIXED_TIMING, flag, WATCHES_REQUESTS } from '../settings';
 import { Calendar } from '../structures/calendar';
 import { Device } from './device';
 import { DramCache } from './dram-cache';
@@ -28,8 +28,10 @@ function admitted(line: u64, time: f64, sharedNs: f64): f64 {
   if (FIXED_TIMING) return time;
   if (REMOTE) time = socketLink.book(time, REMOTE_LINE_NS);
   if (line & DRAM_LINE) dramInUse = true;
-  else if (dramInUse) time = dram.dimms[pm.dimmIndex(line) % dram.dimms.length].link.book(time, sharedNs);
-  return time;
+  if (line & DRAM_LINE || !dramInUse) return time;
+  const start = dram.dimms[pm.dimmIndex(line) % dram.dimms.length].link.book(time, sharedNs);
+  // The controller's queues hide a short wait.
+  return max(time, start - pm.settings.writeQueueLines * sharedNs);
 }
 
 let chargedReads: f64 = 0;
@@ -52,7 +54,7 @@ export function readMemory(thread: Thread, line: u64, time: f64): f64 {
   if (line & DRAM_LINE) done += dram.read(line & ~DRAM_LINE, start);
   else done += cache ? cache.read(line, start, thread.core.index) : pm.read(line, start);
   chargeMedia(thread);
-  if (OBSERVED) onRequest(thread.id, false, !(line & DRAM_LINE), addressOf(line), time, done);
+  if (WATCHES_REQUESTS) onRequest(thread.id, false, !(line & DRAM_LINE), addressOf(line), time, done);
   return done;
 }
 
@@ -65,7 +67,7 @@ export function writeMemory(thread: Thread, line: u64, time: f64): f64 {
   if (line & DRAM_LINE) done += dram.write(line & ~DRAM_LINE, start, core) + dram.settings.writeNs;
   else done += (cache ? cache.write(line, start, core) : pm.write(line, start, core)) + pm.settings.writeNs;
   chargeMedia(thread);
-  if (OBSERVED) onRequest(thread.id, true, !(line & DRAM_LINE), addressOf(line), time, done);
+  if (WATCHES_REQUESTS) onRequest(thread.id, true, !(line & DRAM_LINE), addressOf(line), time, done);
   return done;
 }
 

@@ -18,12 +18,10 @@ export class DeviceSettings {
   readonly readsSlowWrites: f64;
   readonly writesSlowReads: f64;
   readonly readBlocks: i32;
-  readonly earlyNs: f64;
+  readonly followingNs: f64;
   readonly writeBlocks: i32;
   readonly evictsOldest: bool;
   readonly drainBlocks: f64;
-  readonly mergeLines: f64;
-  readonly lateMergeNs: f64;
   readonly streams: f64;
   readonly streamLoss: f64;
   readonly translations: i32;
@@ -51,12 +49,10 @@ export class DeviceSettings {
     this.readsSlowWrites = setting(`${path}.media.readsSlowWrites`);
     this.writesSlowReads = setting(`${path}.media.writesSlowReads`);
     this.readBlocks = count(`${path}.readBuffer.blocks`);
-    this.earlyNs = setting(`${path}.readBuffer.earlyNs`);
+    this.followingNs = setting(`${path}.media.followingNs`);
     this.writeBlocks = count(`${path}.writeBuffer.blocks`);
     this.evictsOldest = choice(`${path}.writeBuffer.replacement`, 'random|lru') === 1;
     this.drainBlocks = setting(`${path}.writeBuffer.drainBlocks`);
-    this.mergeLines = setting(`${path}.writeBuffer.mergeLines`);
-    this.lateMergeNs = setting(`${path}.writeBuffer.lateMergeNs`);
     this.streams = setting(`${path}.writeBuffer.streams`);
     this.streamLoss = setting(`${path}.writeBuffer.streamLoss`);
     this.translations = count(`${path}.translation.entries`);

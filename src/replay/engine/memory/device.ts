@@ -40,6 +40,11 @@ export class Device {
     return <i32>((line >> this.settings.interleaveShift) % this.settings.dimms);
   }
 
+  private localLine(line: u64): u64 {
+    const shift = this.settings.interleaveShift;
+    return (((line >> shift) / this.settings.dimms) << shift) | (line & (((<u64>1) << shift) - 1));
+  }
+
   read(line: u64, time: f64): f64 {
     const settings = this.settings;
     this.traffic.linesRead++;
@@ -47,9 +52,7 @@ export class Device {
       this.traffic.blocksRead++;
       return time + settings.readNs + settings.mediaLatencyNs;
     }
-    const shift = settings.interleaveShift;
-    const localLine = (((line >> shift) / settings.dimms) << shift) | (line & (((<u64>1) << shift) - 1));
-    const done = this.dimms[this.dimmIndex(line)].read(localLine, time);
+    const done = this.dimms[this.dimmIndex(line)].read(this.localLine(line), time);
     const last = changetype<LastWrite>(this.lastWrites.find(line));
     return changetype<usize>(last) && last.streak >= HOT_STREAK - 1 ? max(done, last.at + settings.hotReadNs) : done;
   }
@@ -64,12 +67,12 @@ export class Device {
       return time;
     }
     const dimm = this.dimms[this.dimmIndex(line)];
-    if (settings.hotWindowNs === 0) return dimm.write(line, time, writer);
+    if (settings.hotWindowNs === 0) return dimm.write(line, this.localLine(line), time, writer);
     const known = this.lastWrites.find(line) !== 0;
     const last = changetype<LastWrite>(this.lastWrites.claim(line));
     last.streak = known && abs(time - last.at) < settings.hotWindowNs ? last.streak + 1 : 0;
     if (last.streak >= HOT_STREAK) time = max(time, last.at + settings.hotWriteNs);
-    last.at = dimm.write(line, time, writer);
+    last.at = dimm.write(line, this.localLine(line), time, writer);
     return last.at;
   }
 

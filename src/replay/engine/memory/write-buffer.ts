@@ -4,96 +4,110 @@ import { DeviceSettings } from './device-settings';
 import { Media, Traffic } from './media';
 
 @unmanaged
-class OpenBlock {
+class Entry {
+  block: u64 = 0;
+  /** The lines that the media does not have yet. */
   lines: u64 = 0;
-  /** The buffer's count of lines when the block last got one. */
   touchedAt: f64 = 0;
-  place: i32 = 0;
 }
 
-/** A DIMM's write-combining buffer. A full block goes to the media at once; a partial one waits to be evicted. */
+/** Writers count as current for one to two spells of this many lines. */
+const SPELL: u32 = 64;
+
+/**
+ * A DIMM's write-combining buffer. A full block goes to the media at once but keeps its place; a partial one goes
+ * when it loses its place.
+ */
 export class WriteBuffer {
-  private readonly open: Table = new Table(24);
-  private readonly blocks: StaticArray<u64>;
-  private received: f64 = 0;
-  private lastWriter: i32 = 0;
+  /** The address of each block's entry. */
+  private readonly index: Table = new Table(8);
+  private readonly entries: usize;
+  private received: u32 = 0;
+  private writers: u64 = 0;
+  private earlierWriters: u64 = 0;
 
   constructor(
     private readonly settings: DeviceSettings,
     private readonly traffic: Traffic,
     private readonly media: Media,
   ) {
-    this.blocks = new StaticArray<u64>(settings.writeBlocks);
+    this.entries = heap.alloc(<usize>settings.writeBlocks * offsetof<Entry>());
   }
 
-  add(line: u64, time: f64, writer: i32): void {
+  /** Takes a line that its core sent at `time`. Returns the share of its block that was there before. */
+  add(line: u64, time: f64, writer: i32): f64 {
     const settings = this.settings;
     const block = line >> settings.blockShift;
     if (!settings.writeBlocks) {
       this.media.write(block, 1, time);
-      return;
+      return 0;
     }
     const linesPerBlock = (<u64>1) << settings.blockShift;
     const bit = (<u64>1) << (line & (linesPerBlock - 1));
-    let entry = changetype<OpenBlock>(this.open.find(block));
-    if (changetype<usize>(entry)) this.merge(block, entry, time, writer);
-    else entry = this.admit(block, time);
-    if (entry.lines & bit) this.traffic.linesAbsorbed++;
+    const record = this.index.find(block);
+    const entry = record ? load<Entry>(record) : this.admit(block, time);
+    const before = entry.lines;
+    this.noteWriter(writer);
+    if (before && time - entry.touchedAt > settings.linkWriteNs && this.losesTrack()) this.media.write(block, 0, time);
+    if (before & bit) this.traffic.linesAbsorbed++;
     entry.lines |= bit;
-    entry.touchedAt = ++this.received;
-    this.lastWriter = writer;
-    if (popcnt(entry.lines) === linesPerBlock) this.close(block, time);
+    entry.touchedAt = time;
+    if (popcnt(entry.lines) === linesPerBlock) this.writeBack(entry, time);
+    return <f64>popcnt(before) / <f64>linesPerBlock;
   }
 
   bufferedLines(): f64 {
     let lines: f64 = 0;
-    for (let place: u32 = 0; place < this.open.size; place++)
-      lines += <f64>popcnt(this.entry(this.blocks[place]).lines);
+    for (let place: u32 = 0; place < this.index.size; place++) lines += <f64>popcnt(this.entry(place).lines);
     return lines;
   }
 
   drain(time: f64): void {
-    while (this.open.size) this.close(this.blocks[0], time);
+    for (let place: u32 = 0; place < this.index.size; place++) this.writeBack(this.entry(place), time);
   }
 
-  private entry(block: u64): OpenBlock {
-    return changetype<OpenBlock>(this.open.find(block));
+  @inline private entry(place: u32): Entry {
+    return changetype<Entry>(this.entries + <usize>place * offsetof<Entry>());
   }
 
-  /** Charges for a line that comes long after the last one of its block. */
-  private merge(block: u64, entry: OpenBlock, time: f64, writer: i32): void {
+  private noteWriter(writer: i32): void {
+    if (++this.received % SPELL === 0) {
+      this.earlierWriters = this.writers;
+      this.writers = 0;
+    }
+    this.writers |= (<u64>1) << (<u64>writer);
+  }
+
+  /** With more writers than it can follow, a DIMM writes some blocks early, unless their lines come in one burst. */
+  private losesTrack(): bool {
     const settings = this.settings;
-    const between = this.received - entry.touchedAt;
-    if (between > settings.mergeLines) this.media.writes.book(time, settings.lateMergeNs);
-    if (writer === this.lastWriter || between <= settings.streams) return;
-    // With more interleaved writers than it can follow, the DIMM gives up on some blocks before they are full.
-    if (chance(settings.streamLoss * (1 - settings.streams / between))) this.media.write(block, 0, time);
+    const writers = <f64>popcnt(this.writers | this.earlierWriters);
+    return writers > settings.streams && chance(settings.streamLoss * (1 - settings.streams / writers));
   }
 
-  private admit(block: u64, time: f64): OpenBlock {
-    if (<i32>this.open.size === this.blocks.length) this.close(this.victim(), time);
-    const entry = changetype<OpenBlock>(this.open.obtain(block));
-    entry.place = this.open.size - 1;
-    this.blocks[entry.place] = block;
+  private admit(block: u64, time: f64): Entry {
+    let entry = this.entry(this.index.size);
+    if (<i32>this.index.size === this.settings.writeBlocks) {
+      entry = this.victim();
+      this.writeBack(entry, time);
+      this.index.remove(entry.block);
+    }
+    entry.block = block;
+    store<Entry>(this.index.obtain(block), entry);
     return entry;
   }
 
-  private victim(): u64 {
-    const blocks = this.blocks;
-    if (!this.settings.evictsOldest) return blocks[randomBelow(blocks.length)];
-    let oldest = blocks[0];
-    for (let place = 1; place < blocks.length; place++) {
-      if (this.entry(blocks[place]).touchedAt < this.entry(oldest).touchedAt) oldest = blocks[place];
+  private victim(): Entry {
+    if (!this.settings.evictsOldest) return this.entry(randomBelow(this.index.size));
+    let oldest = this.entry(0);
+    for (let place: u32 = 1; place < this.index.size; place++) {
+      if (this.entry(place).touchedAt < oldest.touchedAt) oldest = this.entry(place);
     }
     return oldest;
   }
 
-  private close(block: u64, time: f64): void {
-    const entry = this.entry(block);
-    this.media.write(block, <i32>popcnt(entry.lines), time);
-    const moved = this.blocks[this.open.size - 1];
-    this.blocks[entry.place] = moved;
-    this.entry(moved).place = entry.place;
-    this.open.remove(block);
+  private writeBack(entry: Entry, time: f64): void {
+    if (entry.lines) this.media.write(entry.block, <i32>popcnt(entry.lines), time);
+    entry.lines = 0;
   }
 }

@@ -1,7 +1,7 @@
 import { Cause, Limit, Slot } from '../../codes';
 import { Thread } from '../core/thread';
 import { emit, emitAccount, exceeded, onOperation } from '../host';
-import { count, OBSERVED } from '../settings';
+import { count, WATCHES_OPERATIONS } from '../settings';
 import { Table } from '../structures/table';
 import { ACCOUNT_BYTES } from './profile';
 
@@ -51,7 +51,7 @@ export function endOperation(thread: Thread): void {
   bucket.calls++;
   bucket.totalNs += duration;
   bucket.maxNs = max(bucket.maxNs, duration);
-  if (OBSERVED) onOperation(thread.id, label, stack[frame + Slot.Count + 1], thread.now());
+  if (WATCHES_OPERATIONS) onOperation(thread.id, label, stack[frame + Slot.Count + 1], thread.now());
   stack.length = frame;
 }
 

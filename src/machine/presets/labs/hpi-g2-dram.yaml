@@ -1,0 +1,4 @@
+extends: hpi-g2
+description: HPI's Ice Lake on DRAM
+sourced:
+  pm: dram

@@ -1,0 +1,8 @@
+extends: cxl
+description: NOMAD's platform A, a 4th-generation Xeon Gold with an FPGA CXL device
+sourced:
+  cpu.ghz: 2.1
+# Set from the one published latency, so validating against it proves nothing.
+assumed:
+  dram.readNs: 132
+  pm.readNs: 388

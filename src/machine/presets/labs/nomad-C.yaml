@@ -1,0 +1,8 @@
+extends: optane-100
+description: NOMAD's platform C, a Cascade Lake with six Optane 100 DIMMs
+sourced:
+  cpu.ghz: 3.9
+# Set from the one published latency, so validating against it proves nothing.
+assumed:
+  dram.readNs: 46
+  pm.readNs: 45

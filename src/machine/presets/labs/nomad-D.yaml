@@ -1,0 +1,9 @@
+extends: cxl
+description: NOMAD's platform D, an AMD Genoa with four Micron CXL devices
+sourced:
+  cpu.ghz: 3.7
+  pm.dimms: 4
+# Set from the one published latency, so validating against it proves nothing.
+assumed:
+  dram.readNs: 88
+  pm.readNs: 174

@@ -1,0 +1,58 @@
+import { Table } from '../structures/table';
+import { DeviceSettings } from './device-settings';
+import { Media } from './media';
+
+@unmanaged
+class HeldBlock {
+  readyAt: f64 = 0;
+  /** The lines that have been written since. */
+  stale: u64 = 0;
+}
+
+/** The blocks that a DIMM read last. The oldest makes room. Lines are numbered within the DIMM. */
+export class ReadBuffer {
+  private readonly held: Table = new Table(offsetof<HeldBlock>());
+  private readonly order: StaticArray<u64>;
+  private oldest: i32 = 0;
+
+  constructor(
+    private readonly settings: DeviceSettings,
+    private readonly media: Media,
+  ) {
+    this.order = new StaticArray<u64>(settings.readBlocks);
+  }
+
+  /** Returns when the line is in the buffer. */
+  read(line: u64, time: f64): f64 {
+    const settings = this.settings;
+    if (!settings.readBlocks) return this.media.read(line, time);
+    const block = line >> settings.blockShift;
+    const record = this.held.find(block);
+    if (record && !(changetype<HeldBlock>(record).stale & this.bit(line))) {
+      return max(time, changetype<HeldBlock>(record).readyAt);
+    }
+    const previous = this.held.find(block - 1);
+    const follows = previous !== 0 && changetype<HeldBlock>(previous).readyAt > time;
+    const readyAt = max(time, this.media.read(line, time) - (follows ? settings.followingNs : 0));
+    const entry = changetype<HeldBlock>(record ? record : this.admit(block));
+    entry.readyAt = readyAt;
+    entry.stale = 0;
+    return readyAt;
+  }
+
+  invalidate(line: u64): void {
+    const record = this.held.find(line >> this.settings.blockShift);
+    if (record) changetype<HeldBlock>(record).stale |= this.bit(line);
+  }
+
+  private bit(line: u64): u64 {
+    return (<u64>1) << (line & (((<u64>1) << this.settings.blockShift) - 1));
+  }
+
+  private admit(block: u64): usize {
+    if (<i32>this.held.size === this.order.length) this.held.remove(this.order[this.oldest]);
+    this.order[this.oldest] = block;
+    if (++this.oldest === this.order.length) this.oldest = 0;
+    return this.held.obtain(block);
+  }
+}

@@ -1,0 +1,92 @@
+import type { Machine } from '../../machine/schema.js';
+import { InputError } from '../../support/errors.js';
+import { suggest } from '../../support/suggest.js';
+import { Kind } from '../../trace/kinds.js';
+import type { Measurement } from './measurement.js';
+import { LINE, type Script, type Steps } from './script.js';
+
+/** A benchmark's loop, as each of its threads runs it. */
+export interface Loop {
+  /** What one iteration reads or writes. */
+  bytes: number;
+  /** Iterations per thread before the steady state, and then timed. */
+  warmUp: number;
+  timed: number;
+  /** Untimed work before each iteration. */
+  prepare?(script: Script, iteration: number): Steps;
+  iterate(script: Script, iteration: number): Steps;
+}
+
+export type LoopMaker = (row: Measurement, machine: Machine) => Loop;
+
+/** How an access touches each of its lines. */
+export interface Access {
+  kind: Kind.Load | Kind.Store | Kind.NtStore;
+  flush?: Kind.Clflush | Kind.Clflushopt | Kind.Clwb;
+}
+
+export const ACCESSES = {
+  load: { kind: Kind.Load },
+  store: { kind: Kind.Store },
+  ntstore: { kind: Kind.NtStore },
+  'store+clwb': { kind: Kind.Store, flush: Kind.Clwb },
+  'store+clflushopt': { kind: Kind.Store, flush: Kind.Clflushopt },
+  'store+clflush': { kind: Kind.Store, flush: Kind.Clflush },
+} as const satisfies Record<string, Access>;
+
+export function accessOf({ op }: Measurement): Access {
+  if (Object.hasOwn(ACCESSES, op)) return ACCESSES[op as keyof typeof ACCESSES];
+  throw new InputError(`unknown op "${op}"; ${suggest(op, Object.keys(ACCESSES))}`);
+}
+
+/** Touches a block's lines, flushing each at once or, with `flushEvery`, in runs of that many bytes. */
+export function* touch(
+  script: Script,
+  { kind, flush }: Access,
+  start: number,
+  bytes: number,
+  flushEvery = 0,
+  dep = 0,
+): Steps {
+  const run = flush && flushEvery ? flushEvery : bytes;
+  for (let done = 0; done < bytes; done += run) {
+    const length = Math.min(run, bytes - done);
+    yield* script.lines(start + done, length, (address, size, index) => {
+      script.emit(kind, address, size, dep && kind === Kind.Load ? Math.min(255, dep + index) : dep);
+      if (flush && !flushEvery) script.emit(flush, address, 1);
+    });
+    if (flush && flushEvery) yield* script.lines(start + done, length, (address) => script.emit(flush, address, 1));
+  }
+}
+
+const SETTLING_LINES = 1024;
+const TIMED_LINES = 4096;
+const LEAST_TIMED = 32;
+
+/** How long a loop must run. Buffers settle within a few thousand lines; caches and address translation take more. */
+export function duration(
+  row: Measurement,
+  machine: Machine,
+  bytes: number,
+  leavesDirty: boolean,
+): Pick<Loop, 'warmUp' | 'timed'> {
+  const { threads, workingSetBytes: span = Number.POSITIVE_INFINITY } = row;
+  const cached = Object.values(machine.caches).reduce(
+    (sum, { size, shared }) => sum + size * (shared ? 1 : threads),
+    0,
+  );
+  const { dimms, translation } = machine[row.memory];
+  const translated = dimms * translation.entries * translation.pageBytes;
+  const { tlb } = machine.cpu;
+  let warmUp = (SETTLING_LINES * LINE) / bytes;
+  if (leavesDirty || span < 8 * cached) warmUp = Math.max(warmUp, Math.min(1.4 * cached, 4 * span) / threads / bytes);
+  if (row.pattern !== 'seq' && bytes <= translation.pageBytes) {
+    const mappedPages = Math.min(tlb.entries, span / tlb.pageBytes);
+    const translatedPages = span < 8 * translated ? Math.min(span, translated) / translation.pageBytes / threads : 0;
+    // A page walk matters less, the longer the block.
+    const walks = Math.min(2 * mappedPages, 2 ** 19 / bytes / threads);
+    warmUp = Math.max(warmUp, walks, 2 * translatedPages);
+  }
+  const timed = Math.max((TIMED_LINES * LINE) / bytes, Math.min(LEAST_TIMED, 2 ** 22 / bytes));
+  return { warmUp: Math.ceil(warmUp), timed: Math.ceil(timed) };
+}

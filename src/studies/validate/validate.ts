@@ -1,0 +1,94 @@
+import { loadMachine, type Overrides } from '../../machine/load.js';
+import type { Machine } from '../../machine/schema.js';
+import { InputError } from '../../support/errors.js';
+import { isScored, type Measurement } from './measurement.js';
+import { quantile } from './metrics.js';
+import { predict } from './predict.js';
+
+export interface Point {
+  id: string;
+  predicted: number;
+  measured: number | null;
+  unit: string;
+  /** (predicted - measured) / measured. */
+  error: number | null;
+  scored: boolean;
+  experiment: string;
+  machine: string;
+}
+
+/** Absolute errors of scored points, as shares of the measured value. */
+export interface ErrorSummary {
+  points: number;
+  medianError: number;
+  meanError: number;
+  worstError: number;
+}
+
+export interface Validation {
+  points: Point[];
+  /** Null when no point is scored. */
+  overall: ErrorSummary | null;
+  experiments: (ErrorSummary & { name: string })[];
+  machines: (ErrorSummary & { name: string })[];
+}
+
+export interface ValidateOptions {
+  /** Predict every row on this preset or file, whatever machine it names. */
+  machine?: string;
+  overrides?: Overrides;
+  onProgress?(done: number, total: number): void;
+}
+
+function summary(points: readonly Point[]): ErrorSummary {
+  const errors = points.map(({ error }) => Math.abs(error ?? 0));
+  const meanError = errors.reduce((sum, error) => sum + error, 0) / errors.length;
+  return { points: points.length, medianError: quantile(errors, 0.5), meanError, worstError: quantile(errors, 1) };
+}
+
+function summaryBy(points: readonly Point[], key: 'experiment' | 'machine'): Validation['experiments'] {
+  const names = new Set(points.map((point) => point[key]));
+  return [...names].map((name) => ({ name, ...summary(points.filter((point) => point[key] === name)) }));
+}
+
+/** Runs `action`, and names the row in any complaint. */
+export async function forRow<T>({ id }: Measurement, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`row ${id}: ${error.message}`) : error;
+  }
+}
+
+export function compare(rows: readonly Measurement[], predictions: readonly number[]): Validation {
+  const points = rows.map((row, index): Point => {
+    const { id, value, unit, experiment, machine } = row;
+    const predicted = predictions[index];
+    const error = value === undefined ? null : (predicted - value) / value;
+    return { id, predicted, measured: value ?? null, unit, error, scored: isScored(row), experiment, machine };
+  });
+  const scored = points.filter((point) => point.scored);
+  return {
+    points,
+    overall: scored.length > 0 ? summary(scored) : null,
+    experiments: summaryBy(scored, 'experiment'),
+    machines: summaryBy(scored, 'machine'),
+  };
+}
+
+/** Predicts each measurement by replaying its benchmark. */
+export async function validate(table: readonly Measurement[], options: ValidateOptions = {}): Promise<Validation> {
+  const rows = table.map((row) => ({ ...row, machine: options.machine ?? row.machine }));
+  const machines = new Map<string, Machine>();
+  for (const row of rows) {
+    if (machines.has(row.machine)) continue;
+    if (!row.machine) throw new InputError(`row ${row.id} names no machine; add that column, or give --machine`);
+    machines.set(row.machine, await forRow(row, () => loadMachine(row.machine, options.overrides)));
+  }
+  const predictions: number[] = [];
+  for (const row of rows) {
+    predictions.push(await forRow(row, () => predict(row, machines.get(row.machine) as Machine)));
+    options.onProgress?.(predictions.length, rows.length);
+  }
+  return compare(rows, predictions);
+}
