@@ -10,7 +10,7 @@ import { suggest } from '../../support/suggest.js';
 import { isScored, type Measurement } from '../validate/measurement.js';
 import { predict } from '../validate/predict.js';
 import { compare, type ErrorSummary, forRow } from '../validate/validate.js';
-import { fit, type Parameter } from './fit.js';
+import { fitParameters, type Parameter } from './fit.js';
 
 export interface CalibrateOptions {
   /** The settings to fit. By default, those that the machine marks as fitted. */
@@ -103,7 +103,7 @@ export async function calibrate(
     compare(rows, await predictions(values, [...rows.keys()])).overall as ErrorSummary;
 
   const starts = parameters.map(({ start }) => start);
-  const fitted = await fit(parameters, rows.length, residuals, {
+  const fitted = await fitParameters(parameters, rows.length, residuals, {
     rounds: options.rounds ?? 4,
     onProgress: options.onProgress,
   });

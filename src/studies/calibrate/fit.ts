@@ -61,7 +61,7 @@ function linearStep(slopes: number[][], residuals: number[], drifts: number[], r
  * Robust least squares in a trust region. A general solver would replay every row for every constant; this one learns
  * which rows each constant moves, and copes with whole numbers.
  */
-export async function fit(
+export async function fitParameters(
   parameters: readonly Parameter[],
   rowCount: number,
   residualsOf: Residuals,
