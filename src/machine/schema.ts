@@ -80,8 +80,8 @@ const device = z.strictObject({
     blocks: whole(0, 65536).describe('Partly written blocks that the module can combine lines into'),
     replacement: z.enum(['random', 'lru']).describe('Which of them makes room'),
     drainBlocks: z.number().min(0).max(4096).describe('Closed blocks that can wait for the media'),
-    streams: z.number().min(0).max(1e6).describe('Cores whose writes it can follow at once'),
-    streamLoss: share().describe('With far more than that, the chance per line that its block is written early'),
+    crowdLines: z.number().min(0).max(1e6).describe('Lines waiting for the write queue, beyond which blocks get split'),
+    crowdLoss: share().describe('With far more waiting, the chance per line that its block is written early'),
   }),
   translation: z.strictObject({
     entries: whole(0, 2 ** 22).describe('Pages whose place on the media is cached (for DRAM: open rows)'),

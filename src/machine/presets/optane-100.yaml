@@ -59,7 +59,7 @@ assumed:
     writeQueueLines: 64
     media: { latencyNs: 0, readNs: 0, writeNs: 0, followingNs: 0, readsSlowWrites: 0, writesSlowReads: 0 }
     readBuffer: { blocks: 0 }
-    writeBuffer: { blocks: 0, replacement: lru, drainBlocks: 0, streams: 0, streamLoss: 0 }
+    writeBuffer: { blocks: 0, replacement: lru, drainBlocks: 0, crowdLines: 0, crowdLoss: 0 }
     translation: { entries: 16, pageBytes: 8KiB }
     hotLine: { windowNs: 0, readNs: 0, writeNs: 0 }
     wear: { endurance: 0, capacity: 32GiB, levelEvery: 0, levelNs: 0 }
@@ -84,7 +84,7 @@ fitted:
     link: { readNs: 8, writeNs: 12 }
     media: { latencyNs: 175, readNs: 37, writeNs: 106, readsSlowWrites: 0.6, writesSlowReads: 0.5 }
     media.followingNs: 60
-    writeBuffer: { drainBlocks: 4, streams: 3.7, streamLoss: 0.3 }
+    writeBuffer: { drainBlocks: 4, crowdLines: 40, crowdLoss: 0.25 }
     translation.missNs: 65
     hotLine.writeNs: 267
   dram: { readNs: 80, translation.missNs: 18 }

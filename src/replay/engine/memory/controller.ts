@@ -52,7 +52,7 @@ export function readMemory(thread: Thread, line: u64, time: f64): f64 {
   const cache = dramCache;
   let done = REMOTE_NS;
   if (line & DRAM_LINE) done += dram.read(line & ~DRAM_LINE, start);
-  else done += cache ? cache.read(line, start, thread.core.index) : pm.read(line, start);
+  else done += cache ? cache.read(line, start) : pm.read(line, start);
   chargeMedia(thread);
   if (WATCHES_REQUESTS) onRequest(thread.id, false, !(line & DRAM_LINE), addressOf(line), time, done);
   return done;
@@ -62,10 +62,9 @@ export function readMemory(thread: Thread, line: u64, time: f64): f64 {
 export function writeMemory(thread: Thread, line: u64, time: f64): f64 {
   const start = admitted(line, time, SHARED_WRITE_NS);
   const cache = dramCache;
-  const core = thread.core.index;
   let done = REMOTE_NS;
-  if (line & DRAM_LINE) done += dram.write(line & ~DRAM_LINE, start, core) + dram.settings.writeNs;
-  else done += (cache ? cache.write(line, start, core) : pm.write(line, start, core)) + pm.settings.writeNs;
+  if (line & DRAM_LINE) done += dram.write(line & ~DRAM_LINE, start) + dram.settings.writeNs;
+  else done += (cache ? cache.write(line, start) : pm.write(line, start)) + pm.settings.writeNs;
   chargeMedia(thread);
   if (WATCHES_REQUESTS) onRequest(thread.id, true, !(line & DRAM_LINE), addressOf(line), time, done);
   return done;

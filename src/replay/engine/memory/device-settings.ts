@@ -22,8 +22,8 @@ export class DeviceSettings {
   readonly writeBlocks: i32;
   readonly evictsOldest: bool;
   readonly drainBlocks: f64;
-  readonly streams: f64;
-  readonly streamLoss: f64;
+  readonly crowdLines: f64;
+  readonly crowdLoss: f64;
   readonly translations: i32;
   readonly translationShift: u64;
   readonly translationMissNs: f64;
@@ -53,8 +53,8 @@ export class DeviceSettings {
     this.writeBlocks = count(`${path}.writeBuffer.blocks`);
     this.evictsOldest = choice(`${path}.writeBuffer.replacement`, 'random|lru') === 1;
     this.drainBlocks = setting(`${path}.writeBuffer.drainBlocks`);
-    this.streams = setting(`${path}.writeBuffer.streams`);
-    this.streamLoss = setting(`${path}.writeBuffer.streamLoss`);
+    this.crowdLines = setting(`${path}.writeBuffer.crowdLines`);
+    this.crowdLoss = setting(`${path}.writeBuffer.crowdLoss`);
     this.translations = count(`${path}.translation.entries`);
     this.translationShift = linesShift(`${path}.translation.pageBytes`);
     this.translationMissNs = setting(`${path}.translation.missNs`);

@@ -57,7 +57,7 @@ export class Device {
     return changetype<usize>(last) && last.streak >= HOT_STREAK - 1 ? max(done, last.at + settings.hotReadNs) : done;
   }
 
-  write(line: u64, time: f64, writer: i32): f64 {
+  write(line: u64, time: f64): f64 {
     const settings = this.settings;
     const traffic = this.traffic;
     traffic.linesReceived++;
@@ -67,12 +67,12 @@ export class Device {
       return time;
     }
     const dimm = this.dimms[this.dimmIndex(line)];
-    if (settings.hotWindowNs === 0) return dimm.write(line, this.localLine(line), time, writer);
+    if (settings.hotWindowNs === 0) return dimm.write(line, this.localLine(line), time);
     const known = this.lastWrites.find(line) !== 0;
     const last = changetype<LastWrite>(this.lastWrites.claim(line));
     last.streak = known && abs(time - last.at) < settings.hotWindowNs ? last.streak + 1 : 0;
     if (last.streak >= HOT_STREAK) time = max(time, last.at + settings.hotWriteNs);
-    last.at = dimm.write(line, this.localLine(line), time, writer);
+    last.at = dimm.write(line, this.localLine(line), time);
     return last.at;
   }
 

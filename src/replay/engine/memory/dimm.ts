@@ -34,13 +34,13 @@ export class Dimm {
   }
 
   /** Returns when the write queue has taken the line. */
-  write(line: u64, localLine: u64, time: f64, writer: i32): f64 {
+  write(line: u64, localLine: u64, time: f64): f64 {
     const settings = this.settings;
     this.readBuffer.invalidate(localLine);
     const linkRoom = this.link.book(time, settings.linkWriteNs) - this.linkSlackNs;
     // Behind a busy media, the queue moves up a line at a time, not a block at a time.
     let mediaRoom = this.media.writes.nextFree(time) - this.mediaSlackNs;
-    mediaRoom += this.writeBuffer.add(line, time, writer) * settings.mediaWriteNs;
+    mediaRoom += this.writeBuffer.add(line, time, mediaRoom - time) * settings.mediaWriteNs;
     const levelledAt = this.media.levelledAt;
     // The request may come from before the levelling began.
     const levelling = time >= levelledAt - settings.levelNs - this.mediaSlackNs;

@@ -11,9 +11,6 @@ class Entry {
   touchedAt: f64 = 0;
 }
 
-/** Writers count as current for one to two spells of this many lines. */
-const SPELL: u32 = 64;
-
 /**
  * A DIMM's write-combining buffer. A full block goes to the media at once but keeps its place; a partial one goes
  * when it loses its place.
@@ -22,9 +19,6 @@ export class WriteBuffer {
   /** The address of each block's entry. */
   private readonly index: Table = new Table(8);
   private readonly entries: usize;
-  private received: u32 = 0;
-  private writers: u64 = 0;
-  private earlierWriters: u64 = 0;
 
   constructor(
     private readonly settings: DeviceSettings,
@@ -34,8 +28,8 @@ export class WriteBuffer {
     this.entries = heap.alloc(<usize>settings.writeBlocks * offsetof<Entry>());
   }
 
-  /** Takes a line that its core sent at `time`. Returns the share of its block that was there before. */
-  add(line: u64, time: f64, writer: i32): f64 {
+  /** Takes a line that waits `waitingNs` for the write queue. Returns the share of its block that was there before. */
+  add(line: u64, time: f64, waitingNs: f64): f64 {
     const settings = this.settings;
     const block = line >> settings.blockShift;
     if (!settings.writeBlocks) {
@@ -47,8 +41,10 @@ export class WriteBuffer {
     const record = this.index.find(block);
     const entry = record ? load<Entry>(record) : this.admit(block, time);
     const before = entry.lines;
-    this.noteWriter(writer);
-    if (before && time - entry.touchedAt > settings.linkWriteNs && this.losesTrack()) this.media.write(block, 0, time);
+    const straggles = before !== 0 && waitingNs > 0 && time - entry.touchedAt > settings.linkWriteNs;
+    if (straggles && this.losesTrack((waitingNs / settings.mediaWriteNs) * <f64>linesPerBlock)) {
+      this.media.write(block, 0, time);
+    }
     if (before & bit) this.traffic.linesAbsorbed++;
     entry.lines |= bit;
     entry.touchedAt = time;
@@ -70,19 +66,10 @@ export class WriteBuffer {
     return changetype<Entry>(this.entries + <usize>place * offsetof<Entry>());
   }
 
-  private noteWriter(writer: i32): void {
-    if (++this.received % SPELL === 0) {
-      this.earlierWriters = this.writers;
-      this.writers = 0;
-    }
-    this.writers |= (<u64>1) << (<u64>writer);
-  }
-
-  /** With more writers than it can follow, a DIMM writes some blocks early, unless their lines come in one burst. */
-  private losesTrack(): bool {
+  /** A crowd's lines arrive interleaved, and some blocks are written early unless their lines come in one burst. */
+  private losesTrack(waitingLines: f64): bool {
     const settings = this.settings;
-    const writers = <f64>popcnt(this.writers | this.earlierWriters);
-    return writers > settings.streams && chance(settings.streamLoss * (1 - settings.streams / writers));
+    return waitingLines > settings.crowdLines && chance(settings.crowdLoss * (1 - settings.crowdLines / waitingLines));
   }
 
   private admit(block: u64, time: f64): Entry {
