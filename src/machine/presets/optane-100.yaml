@@ -84,7 +84,7 @@ fitted:
     link: { readNs: 8, writeNs: 12 }
     media: { latencyNs: 175, readNs: 37, writeNs: 106, readsSlowWrites: 0.6, writesSlowReads: 0.5 }
     media.followingNs: 60
-    writeBuffer: { drainBlocks: 4, crowdLines: 40, crowdLoss: 0.25 }
+    writeBuffer: { drainBlocks: 4, crowdLines: 52, crowdLoss: 0.17 }
     translation.missNs: 65
     hotLine.writeNs: 267
   dram: { readNs: 80, translation.missNs: 18 }

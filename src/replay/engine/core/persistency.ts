@@ -50,7 +50,7 @@ class Epochs {
   /** Starts to persist the open epoch, after the one before it. Returns when it is durable. */
   close(): f64 {
     const thread = this.thread;
-    const start = max(max(thread.now(), thread.commitAt), this.orderedAfter);
+    const start = max(thread.horizon(), this.orderedAfter);
     for (let index = 0; index < this.open.length; index++) {
       const line = this.open[index];
       const sent = max(start, this.buffers.earliest());

@@ -80,6 +80,11 @@ export class Thread {
     return this.busyNs() + this.delay;
   }
 
+  /** The time that the thread's requests have reached, which is past `now` while stores are buffered. */
+  @inline horizon(): f64 {
+    return max(this.now(), this.commitAt);
+  }
+
   /** When the current instruction entered the pipeline, which can be long before `now`. */
   dispatchedAt(): f64 {
     const oldest = this.instructions - REORDER_WINDOW;

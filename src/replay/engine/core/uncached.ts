@@ -80,7 +80,7 @@ export function loadUncached(thread: Thread, space: Space, line: u64, dep: u32):
 function storeToLog(thread: Thread, line: u64): void {
   const merges = line === thread.lastLogLine;
   thread.lastLogLine = line;
-  bufferStore(thread, merges ? 0 : max(thread.now(), thread.commitAt) + LOG_WRITE_NS, Cause.Log);
+  bufferStore(thread, merges ? 0 : thread.horizon() + LOG_WRITE_NS, Cause.Log);
   thread.flushDropped = true;
 }
 

@@ -40,7 +40,7 @@ export function bufferStore(thread: Thread, readyAt: f64, cause: Cause): void {
 
 /** Sends a line on its way to memory, or for a clean line just the request. Returns when it is done. */
 export function sendLine(thread: Thread, line: u64, hasData: bool, cost: WriteCost): f64 {
-  const ready = max(max(thread.now(), thread.commitAt), thread.nextWriteAt);
+  const ready = max(thread.horizon(), thread.nextWriteAt);
   const start = max(ready, thread.writeBuffers.earliest());
   const done = (hasData ? writeMemory(thread, line, start) : start) + cost.latencyNs;
   thread.nextWriteAt = start + LINE_ISSUE_NS;
@@ -73,7 +73,7 @@ function closeLine(thread: Thread, place: i32): void {
 export function combineWrite(thread: Thread, line: u64, first: u64, last: u64, dep: u32): void {
   let place = thread.openLines.indexOf(line);
   if (place < 0) {
-    if (purgeLine(line, true, true)) writeMemory(thread, line, max(thread.now(), thread.commitAt));
+    if (purgeLine(line, true, true)) writeMemory(thread, line, thread.horizon());
     if (thread.openLines.length === WRITE_BUFFERS) closeLine(thread, 0);
     place = thread.openLines.push(line) - 1;
     thread.openParts.push(0);

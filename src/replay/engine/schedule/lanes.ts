@@ -48,7 +48,7 @@ export class Runnable {
   }
 
   add(lane: Lane): void {
-    const clock = lane.thread.now();
+    const clock = lane.thread.horizon();
     let place = this.length++;
     for (; place > 0 && this.clocks[(place - 1) >> 1] > clock; place = (place - 1) >> 1) {
       this.move((place - 1) >> 1, place);
@@ -62,7 +62,7 @@ export class Runnable {
   }
 
   replaceFirst(lane: Lane): void {
-    const clock = lane.thread.now();
+    const clock = lane.thread.horizon();
     const clocks = this.clocks;
     let place = 0;
     for (let child = 1; child < this.length; child = 2 * place + 1) {

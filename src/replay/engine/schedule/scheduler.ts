@@ -87,7 +87,7 @@ export function runQueued(keep: i32): void {
     do {
       execute(thread, queue.first());
       queue.pop();
-    } while (--queued > keep && !queue.isEmpty() && thread.now() <= turnEndsAt && !isSync(queue.first()));
+    } while (--queued > keep && !queue.isEmpty() && thread.horizon() <= turnEndsAt && !isSync(queue.first()));
     frontier = max(frontier, min(thread.now(), runnable.secondClock()));
     lane.active = !queue.isEmpty();
     if (lane.active) runnable.replaceFirst(lane);
