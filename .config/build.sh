@@ -8,8 +8,7 @@ PATH="$PWD/node_modules/.bin:$PATH"
 # The engine takes seconds to optimise, so it is rebuilt only when its source has changed.
 if [ ! -f dist/engine.wasm ] ||
   [ -n "$(find src/replay/engine src/replay/codes.ts src/trace/kinds.ts -newer dist/engine.wasm)" ]; then
-  asc src/replay/engine/main.ts -o dist/engine.wasm -O3 --runtime stub --noAssert --uncheckedBehavior always \
-    --enable simd --exportStart start
+  node .config/build-engine.mjs
 fi
 tsc --noCheck
 node dist/machine/compile-presets.js

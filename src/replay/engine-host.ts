@@ -50,6 +50,7 @@ export class Engine {
   private readonly spaces: RegionSpaces;
   private readonly output: EngineOutput = { tables: {}, accounts: {}, warnings: [] };
   private readonly constants = new Map<number, string>();
+  private readonly tokens: EventBatch['tokens'] = {};
   private readonly direct: boolean;
 
   constructor(
@@ -65,6 +66,7 @@ export class Engine {
         Object.keys(observed).map((name) => [name, Reflect.get(observer, name) !== undefined]),
       ),
       window: options.window ?? DEFAULT_WINDOW,
+      plain: options.plain ?? false,
       pastCaches: level === 'memory',
       unmappedSpace: unmapped === 'dram' ? Space.Dram : SPACE_OF_MODE[machine.caching.mode],
     };
@@ -83,6 +85,9 @@ export class Engine {
       const rows = Math.min(exports.ROWS.value, batch.length - first);
       const memory = new Uint8Array(exports.memory.buffer);
       for (const name of COLUMNS) {
+        const token = batch.length <= exports.ROWS.value ? batch.tokens[name] : undefined;
+        if (token && token === this.tokens[name]) continue;
+        this.tokens[name] = token;
         const { buffer, byteOffset, byteLength } = batch[name];
         const width = byteLength / batch.capacity;
         memory.set(new Uint8Array(buffer, byteOffset + first * width, rows * width), exports[`${name}Column`].value);

@@ -15,7 +15,7 @@ export async function replayAll(
 ): Promise<Run[]> {
   const engines = machines.map((machine) => new Engine(trace, machine, options));
   let events = 0;
-  for await (const batch of trace.batches()) {
+  for await (const batch of trace.batches({ values: false })) {
     for (const engine of engines) engine.feed(batch);
     events += batch.length;
     await breathe();

@@ -29,6 +29,8 @@ export class EventBatch {
   /** Stored bytes when there are more than 8: row `i` has `data[dataOffsets[i]]` up to `data[dataOffsets[i + 1]]`. */
   readonly dataOffsets: Uint32Array;
   data = new Uint8Array(0);
+  /** Where a reader knows that a column has not changed since an earlier batch, it has the same token here. */
+  readonly tokens: Partial<Record<keyof EventBatch, object>> = {};
 
   constructor(readonly capacity: number = BATCH_ROWS) {
     this.thread = new Uint32Array(capacity);

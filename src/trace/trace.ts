@@ -52,6 +52,11 @@ export class StringTable {
   }
 }
 
+export interface BatchNeeds {
+  /** With false, a reader may leave stored bytes out. Regions' file offsets go with them. */
+  values?: boolean;
+}
+
 /** A stream of events in global order, from a file or straight from a producer. */
 export interface Trace {
   /** The path as the user gave it, or a workload's name. */
@@ -62,7 +67,7 @@ export interface Trace {
   readonly sites: StringTable;
   readonly labels: StringTable;
   /** Reads from the start; can be called again. A batch is valid until the next is asked for. */
-  batches(): AsyncIterable<EventBatch>;
+  batches(needs?: BatchNeeds): AsyncIterable<EventBatch>;
   /** Identifies the content, as hex. */
   hash(): Promise<string>;
 }
@@ -95,9 +100,9 @@ export function producedTrace(
 export function withProgress(trace: Trace, onProgress: (events: number) => void): Trace {
   return {
     ...trace,
-    async *batches(): AsyncIterable<EventBatch> {
+    async *batches(needs?: BatchNeeds): AsyncIterable<EventBatch> {
       let events = 0;
-      for await (const batch of trace.batches()) {
+      for await (const batch of trace.batches(needs)) {
         yield batch;
         events += batch.length;
         onProgress(events);

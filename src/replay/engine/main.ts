@@ -13,6 +13,7 @@ import { readRow, threadColumn } from './schedule/columns';
 import { Event } from './schedule/event';
 import { laneOf, lanes } from './schedule/lanes';
 import { runQueued, submit } from './schedule/scheduler';
+import { canSkim, skimHits } from './schedule/skim';
 
 export {
   addrColumn,
@@ -44,7 +45,10 @@ const current = new Event();
 /** The same for a trace of one thread, which needs no queue. */
 export function runRows(rows: usize): void {
   const thread = laneOf(load<u32>(threadColumn)).thread;
+  const skims = canSkim(thread);
   for (let row: usize = 0; row < rows; row++) {
+    if (skims) row = skimHits(thread, row, rows);
+    if (row === rows) break;
     readRow(row, current);
     execute(thread, current);
   }

@@ -75,4 +75,17 @@ export function fixedBuffers(batch: EventBatch, sizeWords: Uint32Array): Uint8Ar
   ];
 }
 
-export const SIZE_BUFFER = 3;
+/** The batch's column behind each of `fixedBuffers`. */
+export const FIXED_COLUMNS = [
+  'thread',
+  'kind',
+  'addr',
+  'size',
+  'value',
+  'site',
+  'gap',
+  'dep',
+  'flags',
+  'label',
+  'dataOffsets',
+] as const;

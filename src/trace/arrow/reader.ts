@@ -6,10 +6,10 @@ import { breathe } from '../../support/cleanup.js';
 import { InputError, messageOf, withFile } from '../../support/errors.js';
 import { EventBatch } from '../batch.js';
 import { LIMITS } from '../limits.js';
-import { StringTable, type Trace } from '../trace.js';
+import { type BatchNeeds, StringTable, type Trace } from '../trace.js';
 import { decodedLength, decodeInto } from './compression.js';
 import { type FileFooter, readFooter } from './footer.js';
-import { bytesOf, COLUMN_COUNT, DictionaryId, FORMAT_VERSION, fixedBuffers, SIZE_BUFFER } from './layout.js';
+import { bytesOf, COLUMN_COUNT, DictionaryId, FIXED_COLUMNS, FORMAT_VERSION, fixedBuffers } from './layout.js';
 
 /** Refuses a trace whose format version this release does not know. */
 export function checkVersion(version: string | undefined, name: string): void {
@@ -53,25 +53,26 @@ class MessageReader {
 class BatchDecoder {
   private batch = new EventBatch(0);
   private sizeWords = new Uint32Array(0);
-  /** The stored form of what each column now holds, where that is small. */
-  private held: (Buffer | undefined)[] = [];
+
+  constructor(private readonly withValues: boolean) {}
 
   decode(rows: number, buffers: Buffer[]): EventBatch {
     if (rows > this.batch.capacity) {
       this.batch = new EventBatch(rows);
       this.sizeWords = new Uint32Array(2 * rows);
-      this.held = [];
     }
-    const { batch, held } = this;
+    const { batch, withValues } = this;
     batch.length = rows;
     for (const [column, target] of fixedBuffers(batch, this.sizeWords).entries()) {
-      const stored = buffers[column];
+      const [name, stored] = [FIXED_COLUMNS[column], buffers[column]];
+      if (!withValues && (name === 'value' || name === 'dataOffsets')) continue;
       // A constant column is stored as the same few bytes in every batch, and needs decoding once.
-      if (held[column]?.equals(stored)) continue;
+      if ((batch.tokens[name] as Buffer | undefined)?.equals(stored)) continue;
       decodeInto(stored, target);
-      held[column] = stored.length <= 1024 ? Buffer.from(stored) : undefined;
-      if (column === SIZE_BUFFER) this.widenSizes();
+      batch.tokens[name] = stored.length <= 1024 ? Buffer.from(stored) : undefined;
+      if (name === 'size') this.widenSizes();
     }
+    if (!withValues) return batch;
     const data = buffers[COLUMN_COUNT];
     batch.reserveData(decodedLength(data));
     decodeInto(data, bytesOf(batch.data, batch.dataOffsets[rows]));
@@ -136,9 +137,9 @@ export function openOwnTrace(path: string, name: string = path): Trace | undefin
     sites: guarded(() => strings(DictionaryId.Site)),
     labels: guarded(() => strings(DictionaryId.Label)),
     hash: async (): Promise<string> => digest,
-    async *batches(): AsyncIterable<EventBatch> {
+    async *batches({ values = true }: BatchNeeds = {}): AsyncIterable<EventBatch> {
       const reader = new MessageReader(path);
-      const decoder = new BatchDecoder();
+      const decoder = new BatchDecoder(values);
       try {
         for (const [index, block] of batches.entries()) {
           yield guarded(() => {

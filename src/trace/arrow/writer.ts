@@ -39,10 +39,12 @@ class MessageWriter {
   readonly blocks: FileBlock[] = [];
   readonly checksums: number[] = [];
   events = 0;
-  private readonly encoder = new BodyEncoder();
   private sizeWords = new Uint32Array(0);
 
-  constructor(private readonly file: ByteSink) {}
+  constructor(
+    private readonly file: ByteSink,
+    private readonly encoder: BodyEncoder,
+  ) {}
 
   writeBatch(batch: EventBatch): void {
     const { length: rows, size, thread } = batch;
@@ -93,6 +95,11 @@ class MessageWriter {
   }
 }
 
+export interface WriteOptions {
+  /** Compress everything. A long trace is then a few times smaller, and slower to write and read. */
+  compact?: boolean;
+}
+
 export interface WrittenTrace {
   events: number;
   bytes: number;
@@ -103,10 +110,10 @@ export interface WrittenTrace {
  * Streams a trace into an Arrow file, which appears whole or not at all. Some Arrow readers want dictionaries before
  * the batches and others reject deltas, so the batches wait in a spool until the dictionaries are complete.
  */
-export function writeTrace(trace: Trace, path: string): Promise<WrittenTrace> {
+export function writeTrace(trace: Trace, path: string, options: WriteOptions = {}): Promise<WrittenTrace> {
   return writeWhole(path, async (file) => {
     const spool = file.spool();
-    const batches = new MessageWriter(spool);
+    const batches = new MessageWriter(spool, new BodyEncoder(options.compact ?? false));
     for await (const batch of trace.batches()) {
       if (batch.length > 0) batches.writeBatch(batch);
       await breathe();
@@ -120,7 +127,7 @@ export function writeTrace(trace: Trace, path: string): Promise<WrittenTrace> {
     };
     const schema = traceSchema(stable);
     file.write(Buffer.concat([MAGIC, frame(schema, 0)]));
-    const dictionaries = new MessageWriter(file);
+    const dictionaries = new MessageWriter(file, new BodyEncoder(true));
     dictionaries.writeDictionary(DictionaryId.Kind, KIND_NAMES);
     dictionaries.writeDictionary(DictionaryId.Site, trace.sites.strings);
     dictionaries.writeDictionary(DictionaryId.Label, trace.labels.strings);

@@ -11,10 +11,12 @@ export const DIRTY: u64 = 1;
 /** Set in what `access` returns on a miss. */
 export const MISSED: u64 = (<u64>1) << 63;
 
+// @inline
 export function lineOfTag(tag: u64): u64 {
   return ((tag & ~MISSED) >> 1) - 1;
 }
 
+// @inline
 export function cleanTag(line: u64): u64 {
   return (line + 1) << 1;
 }

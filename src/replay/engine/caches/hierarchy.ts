@@ -10,6 +10,7 @@ export const FROM_PEER: i32 = -2;
 export const evicted = new StaticArray<u64>(256);
 let evictedCount = 0;
 
+// @inline
 export function takeEvictedCount(): i32 {
   const taken = evictedCount;
   evictedCount = 0;

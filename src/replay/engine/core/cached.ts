@@ -1,6 +1,6 @@
 import { Cause } from '../../codes';
 import { cleanTag, DIRTY, Replacement } from '../caches/cache';
-import { readLine, writeLine } from '../caches/hierarchy';
+import { FROM_MEMORY, readLine, writeLine } from '../caches/hierarchy';
 import { levels } from '../caches/levels';
 import { count, FIXED_TIMING } from '../settings';
 import { markPageDirty } from './dirty-pages';
@@ -14,62 +14,69 @@ const nearest = levels[0];
 const FENCES_BYPASSED: i32 = count('cpu.fencesBypassed');
 
 /** The tag of the most recently used line in this line's set. A hit on that one changes nothing in the caches. */
+// @inline
 function latestTag(thread: Thread, line: u64): u64 {
   const cache = thread.nearestCache;
   return cache.replacement === Replacement.PseudoLru ? 0 : load<u64>(cache.setOf(line));
 }
 
 /** Under fixed timing, a miss stops the thread for the latency of whatever serves it. */
-function blockOnMiss(thread: Thread, line: u64, source: i32): void {
-  if (source !== 0) thread.block(transfer(thread, line, source, thread.now()), causeOf(source, line));
+function blockOnMiss(thread: Thread, line: u64, source: i32): f64 {
+  thread.block(transfer(thread, line, source, thread.now()), causeOf(source, line));
+  return 0;
+}
+
+function timeLoadMiss(thread: Thread, line: u64, dep: u32, source: i32): f64 {
+  if (FIXED_TIMING) return blockOnMiss(thread, line, source);
+  const arrival = thread.arrivalOf(line);
+  const done = request(thread, thread.fillBuffers, line, source, thread.issuedAt(dep));
+  thread.awaitLoad(done, causeOf(done === arrival ? FROM_MEMORY : source, line));
+  return done;
 }
 
 /** Returns when the load has its data, or 0 if that is too early to matter. */
+// @inline
 export function loadCached(thread: Thread, line: u64, dep: u32): f64 {
-  let source = 0;
   if ((latestTag(thread, line) & ~DIRTY) === cleanTag(line)) {
     nearest.hits++;
   } else {
     closeIfOpen(thread, line);
-    source = readLine(thread.core, line);
+    const source = readLine(thread.core, line);
+    if (source !== 0) return timeLoadMiss(thread, line, dep, source);
   }
-  if (FIXED_TIMING) {
-    blockOnMiss(thread, line, source);
-    return 0;
-  }
-  const arrival = thread.arrivalOf(line);
-  let done: f64;
-  if (source !== 0) done = request(thread, thread.fillBuffers, line, source, thread.issuedAt(dep));
-  else done = dep ? max(arrival, thread.issuedAt(dep) + nearest.latencyNs) : arrival;
+  if (FIXED_TIMING) return 0;
   // A hit on a line that is still on its way waits for memory all the same.
-  thread.awaitLoad(done, causeOf(done === arrival && done > thread.now() ? -1 : source, line));
+  const arrival = thread.arrivalOf(line);
+  const done = dep ? max(arrival, thread.issuedAt(dep) + nearest.latencyNs) : arrival;
+  if (thread.holdsUp(done)) thread.awaitLoad(done, causeOf(done === arrival ? FROM_MEMORY : 0, line));
   return done;
 }
 
-/** Returns where the line came from. */
-export function storeCached(thread: Thread, line: u64, dep: u32): i32 {
-  if (latestTag(thread, line) === (cleanTag(line) | DIRTY)) {
-    nearest.hits++;
-    bufferStore(thread, 0, Cause.StoreMiss);
-    return 0;
-  }
+function takeOwnership(thread: Thread, line: u64, dep: u32): i32 {
   closeIfOpen(thread, line);
   const source = writeLine(thread.core, line);
+  let owned: f64 = 0;
   if (FIXED_TIMING) {
-    blockOnMiss(thread, line, source);
-    return source;
-  }
-  markPageDirty(line);
-  let owned: f64;
-  if (source === 0) {
+    if (source !== 0) blockOnMiss(thread, line, source);
+  } else if (source === 0) {
     owned = thread.arrivalOf(line);
   } else {
     // A store asks for its line while older stores still wait, but only so many fences ahead.
     const allowed = thread.fenceDoneAt[(thread.fences - 1 - FENCES_BYPASSED) & (FENCE_HISTORY - 1)];
     owned = request(thread, thread.ownershipRequests, line, source, max(thread.issuedAt(dep), allowed));
   }
+  markPageDirty(line);
   bufferStore(thread, owned, Cause.StoreMiss);
   return source;
+}
+
+/** Returns where the line came from. */
+// @inline
+export function storeCached(thread: Thread, line: u64, dep: u32): i32 {
+  if (latestTag(thread, line) !== (cleanTag(line) | DIRTY)) return takeOwnership(thread, line, dep);
+  nearest.hits++;
+  if (thread.commitAt > thread.now()) bufferStore(thread, 0, Cause.StoreMiss);
+  return 0;
 }
 
 /** A prefetch instruction waits for a fill buffer, but not for its line. */

@@ -58,7 +58,7 @@ function access(thread: Thread, event: Event, first: u64, last: u64): void {
       prefetchCached(thread, line, event.dep);
     }
   }
-  if (kind === Kind.Load) thread.loadDoneAt[thread.loads++ & 255] = loadedAt;
+  if (kind === Kind.Load) thread.finishLoad(loadedAt);
 }
 
 function perform(thread: Thread, event: Event): void {
@@ -91,10 +91,29 @@ function perform(thread: Thread, event: Event): void {
   }
 }
 
+/** Whether loads and stores to write-back memory need nothing but the caches. */
+export const DIRECT_ACCESS: bool = !PAST_CACHES && !HARDWARE_PERSISTS && !WATCHES_EVENTS && !flag('run.plain');
+
+// @inline
+export function isWithinLine(address: u64, size: f64): bool {
+  return <f64>(<i32>address & (LINE_BYTES - 1)) + size <= <f64>LINE_BYTES;
+}
+
 /** Runs one event, and the instructions before it, on its thread. */
+// @inline
 export function execute(thread: Thread, event: Event): void {
   thread.instructions += event.gap;
   thread.site = event.site;
+  const kind = <Kind>event.kind;
+  const space = <Space>event.space;
+  if (DIRECT_ACCESS && kind <= Kind.Store && space <= Space.Dram && isWithinLine(event.address, event.size)) {
+    // What `perform` comes down to for most events.
+    const line = (event.address >> LINE_SHIFT) | (space === Space.Dram ? DRAM_LINE : 0);
+    thread.instructions++;
+    if (kind === Kind.Store) storeCached(thread, line, event.dep);
+    else thread.finishLoad(loadCached(thread, line, event.dep));
+    return;
+  }
   const start = thread.now();
   perform(thread, event);
   if (WATCHES_EVENTS) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());

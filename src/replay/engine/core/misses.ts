@@ -17,6 +17,7 @@ const PREFETCH_DISTANCE: i64 = count('cpu.prefetch.distance');
 const PREFETCH_AFTER: i64 = count('cpu.prefetch.after');
 const PREFETCH_PAGE_SHIFT: u64 = linesShift('cpu.prefetch.pageBytes');
 
+// @inline
 export function causeOf(source: i32, line: u64): Cause {
   if (source >= 0) return Cause.Cache;
   if (source === FROM_PEER) return Cause.Coherence;
@@ -24,6 +25,7 @@ export function causeOf(source: i32, line: u64): Cause {
 }
 
 /** The time that it takes to translate the line's address. */
+// @inline
 export function translationNs(thread: Thread, line: u64): f64 {
   const page = line >> TLB_PAGE_SHIFT;
   const entry = <u32>page % <u32>thread.mappedPages.length;

@@ -137,6 +137,7 @@ export function deepFlush(thread: Thread): void {
 
 /** A thread ends when what it has sent is done. */
 export function finishWrites(thread: Thread): void {
+  thread.site = 0;
   if (HARDWARE_PERSISTS) finishPersists(thread);
   thread.block(thread.commitAt, thread.commitCause);
   drainWrites(thread, 0, Cause.WriteQueue);

@@ -97,7 +97,11 @@ export class Thread {
     return max(this.dispatchedAt(), dep ? this.loadDoneAt[(this.loads - dep) & 255] : 0);
   }
 
-  arrivalOf(line: u64): f64 {
+  @inline finishLoad(doneAt: f64): void {
+    this.loadDoneAt[this.loads++ & 255] = doneAt;
+  }
+
+  @inline arrivalOf(line: u64): f64 {
     const record = this.arrivals.find(line);
     return record ? load<f64>(record) : 0;
   }
@@ -106,11 +110,15 @@ export class Thread {
     store<f64>(this.arrivals.claim(line), time);
   }
 
+  /** Whether a load that is done at `time` retires later than the loads before it make it. */
+  @inline holdsUp(time: f64): bool {
+    return time - this.busyNs() > this.loadWindow.latestDelay;
+  }
+
   /** Stalls until a load is done. Loads within the reorder window go on meanwhile. */
-  @inline awaitLoad(time: f64, cause: Cause): void {
-    const delay = time - this.busyNs();
-    if (delay <= this.loadWindow.latestDelay) return;
-    this.loadWindow.record(this.instructions, delay);
+  awaitLoad(time: f64, cause: Cause): void {
+    if (!this.holdsUp(time)) return;
+    this.loadWindow.record(this.instructions, time - this.busyNs());
     this.stall(time, cause);
   }
 

@@ -86,6 +86,7 @@ export function combineWrite(thread: Thread, line: u64, first: u64, last: u64, d
 }
 
 /** Any other access to a partly filled line sends it first. */
+// @inline
 export function closeIfOpen(thread: Thread, line: u64): void {
   if (thread.openLines.length === 0) return;
   const place = thread.openLines.indexOf(line);

@@ -38,6 +38,7 @@ let chargedReads: f64 = 0;
 let chargedWrites: f64 = 0;
 
 /** Books the media traffic since the last call to the thread that caused it. */
+// @inline
 export function chargeMedia(thread: Thread): void {
   const traffic = pm.traffic;
   thread.account[Slot.MediaRead] += (traffic.blocksRead - chargedReads) * pm.settings.blockBytes;

@@ -8,6 +8,7 @@ const sites = new Table(ACCOUNT_BYTES);
 let lastSite: u32 = 0;
 let lastAccount: usize = sites.obtain(0);
 
+// @inline
 export function chargeSite(site: u32, cause: Cause, duration: f64): void {
   if (site !== lastSite) {
     lastSite = site;

@@ -19,6 +19,7 @@ export const labelColumn: usize = heap.alloc(4 * ROWS);
 export const addressMap = new AddressMap();
 
 /** Rows must be read in order, since regions take effect as they are read. */
+// @inline
 export function readRow(row: usize, event: Event): void {
   const kind = load<u8>(kindColumn + row);
   event.kind = kind;

@@ -20,6 +20,7 @@ let queued = 0;
 let frontier: f64 = 0;
 
 /** Call once an event is filled in at the end of a lane's queue. */
+// @inline
 export function submit(lane: Lane, event: Event): void {
   if (event.kind === Kind.Acquire) event.label = syncObject(event.address).queued;
   else if (event.kind === Kind.Release) event.label = syncObject(event.address).queued++;
@@ -69,6 +70,7 @@ function synchronise(lane: Lane, event: Event): void {
   if (isRelease) wake(object);
 }
 
+// @inline
 function isSync(event: Event): bool {
   return event.kind === Kind.Acquire || event.kind === Kind.Release;
 }
