@@ -14,14 +14,14 @@ type Node = z.core.JSONSchema.JSONSchema & { unit?: string };
 
 const TYPE_WORDS: Record<string, string> = { boolean: 'true or false', string: 'text', integer: 'whole number' };
 
-function leaves(node: Node, path: string, levels: readonly string[]): SettingReference[] {
+function leaves(node: Node, path: string, names: Record<string, readonly string[]>): SettingReference[] {
   const under = (key: string): string => (path ? `${path}.${key}` : key);
   if (node.properties) {
-    return Object.entries(node.properties).flatMap(([key, inner]) => leaves(inner as Node, under(key), levels));
+    return Object.entries(node.properties).flatMap(([key, inner]) => leaves(inner as Node, under(key), names));
   }
   if (typeof node.additionalProperties === 'object') {
     const inner = { description: node.description, ...node.additionalProperties };
-    return (path === 'caches' ? levels : ['NAME']).flatMap((name) => leaves(inner, under(name), levels));
+    return names[path].flatMap((name) => leaves(inner, under(name), names));
   }
   const { type, description = '', unit, minimum = 0, maximum = Number.MAX_SAFE_INTEGER } = node;
   const takes = node.enum?.join(', ') ?? unit ?? TYPE_WORDS[String(type)] ?? 'number';
@@ -37,7 +37,10 @@ function leaves(node: Node, path: string, levels: readonly string[]): SettingRef
   ];
 }
 
-/** Every setting of a machine with these cache levels. */
-export function settingReference(levels: readonly string[] = ['LEVEL']): SettingReference[] {
-  return leaves(z.toJSONSchema(machineSchema), '', levels);
+/** Every setting of a machine with these cache levels and named regions. */
+export function settingReference(
+  levels: readonly string[] = ['LEVEL'],
+  regions: readonly string[] = ['NAME'],
+): SettingReference[] {
+  return leaves(z.toJSONSchema(machineSchema), '', { caches: levels, 'caching.regions': regions });
 }

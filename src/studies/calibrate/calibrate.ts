@@ -1,5 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import { Document } from 'yaml';
+import { settingAt } from '../../machine/describe.js';
 import { lineage, readSettings, type Settings } from '../../machine/layers.js';
 import { presetPath } from '../../machine/presets.js';
 import { settingReference } from '../../machine/reference.js';
@@ -26,10 +27,6 @@ export interface Calibration {
   after: ErrorSummary;
 }
 
-function valueAt(machine: Machine, path: string): unknown {
-  return path.split('.').reduce<unknown>((section, key) => Reflect.get(Object(section), key), machine);
-}
-
 function parameterAt(machine: Machine, path: string): Parameter {
   const numbers = settingReference(Object.keys(machine.caches)).filter(({ range }) => range);
   const range = numbers.find((setting) => setting.path === path)?.range;
@@ -40,7 +37,7 @@ function parameterAt(machine: Machine, path: string): Parameter {
         numbers.map((setting) => setting.path),
       )}`,
     );
-  return { start: valueAt(machine, path) as number, ...range };
+  return { start: settingAt(machine, path) as number, ...range };
 }
 
 /** A table of one machine is all about `base`. In a table of several, the rows of `base` and what extends it are. */
@@ -89,7 +86,7 @@ export async function calibrate(
       const row = rows[index];
       const machine = machines.get(row.machine) as Machine;
       // A row on DRAM never sees PM, so the PM device is no part of what it depends on.
-      const key = `${index} ${paths.map((path) => (row.memory === 'dram' && path.startsWith('pm.') ? '' : valueAt(machine, path)))}`;
+      const key = `${index} ${paths.map((path) => (row.memory === 'dram' && path.startsWith('pm.') ? '' : settingAt(machine, path)))}`;
       if (!known.has(key)) known.set(key, await forRow(row, () => predict(row, machine)));
       predicted.push(known.get(key) as number);
     }
