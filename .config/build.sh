@@ -11,5 +11,12 @@ if [ ! -f dist/engine.wasm ] ||
   node .config/build-engine.mjs
 fi
 tsc --noCheck
+# The report's page carries Vega, so it too is bundled only when it has changed.
+if [ ! -f dist/report/page/main.js ] ||
+  [ -n "$(find src/report src/replay/causes.ts src/support/csv.ts package-lock.json -newer dist/report/page/main.js)" ]; then
+  esbuild src/report/page/main.ts src/report/page/style.css --bundle --minify --target=es2022 \
+    --log-level=warning --outdir=dist/report/page
+  touch dist/report/page/main.js
+fi
 node dist/machine/compile-presets.js
 chmod +x dist/cli/main.js

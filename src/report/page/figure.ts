@@ -1,0 +1,70 @@
+import embed, { type Result } from 'vega-embed';
+import type { TopLevelSpec } from 'vega-lite';
+import { type Figure, slug } from '../blocks.js';
+import { CHART_LOGGER } from '../chart-logger.js';
+import { dataOf, FULL_WIDTH, styled } from '../chart-style.js';
+import { button, card, element, save } from './dom.js';
+import { csvButton } from './table.js';
+
+export type Choose = (control: string, value: string) => void;
+
+// Expressions are interpreted, since the page's policy forbids eval.
+const OPTIONS = { renderer: 'svg', actions: false, ast: true, defaultStyle: false, logger: CHART_LOGGER } as const;
+
+/** A figure's box, which is placed first and drawn once its width is known. */
+export class Chart {
+  readonly node: HTMLElement;
+  readonly canvas = element('div', 'chart scrolls');
+  private drawn: Result | undefined;
+  private width = 0;
+
+  constructor(
+    readonly figure: Figure,
+    private readonly choose: Choose,
+  ) {
+    const name = slug(figure.title);
+    const buttons = [
+      button('SVG', 'Save the chart as SVG', async () => save(`${name}.svg`, 'image/svg+xml', await this.asSvg())),
+      button('Spec', 'Save the chart as a Vega-Lite spec', () =>
+        save(`${name}.vl.json`, 'application/json', JSON.stringify(this.standalone(), null, 2)),
+      ),
+      csvButton(figure.title, () => dataOf(figure.spec)),
+    ];
+    this.canvas.role = 'img';
+    this.canvas.ariaLabel = figure.title;
+    this.node = card('figure', figure, buttons, this.canvas);
+  }
+
+  private standalone(): TopLevelSpec {
+    return styled({ title: this.figure.title, ...structuredClone(this.figure.spec) }, FULL_WIDTH);
+  }
+
+  private async asSvg(): Promise<string> {
+    const copy = await embed(element('div'), this.standalone(), OPTIONS);
+    return copy.view.toSVG().finally(copy.finalize);
+  }
+
+  async draw(): Promise<void> {
+    const width = this.canvas.clientWidth;
+    if (width === this.width) return;
+    this.width = width;
+    this.dispose();
+    const { spec, pick } = this.figure;
+    try {
+      const onPage = { ...styled(structuredClone(spec), width), background: 'transparent' };
+      this.drawn = await embed(this.canvas, onPage, { ...OPTIONS, tooltip: { theme: 'page' } });
+      this.drawn.view.addEventListener('click', (_, item) => {
+        if (pick && item?.datum?.[pick.field] !== undefined) this.choose(pick.control, String(item.datum[pick.field]));
+      });
+    } catch (error) {
+      console.error(error);
+      this.canvas.replaceChildren(element('p', 'bad', `This chart could not be drawn: ${error}`));
+    }
+    this.canvas.style.minHeight = '';
+  }
+
+  dispose(): void {
+    this.drawn?.finalize();
+    document.getElementById('vg-tooltip-element')?.classList.remove('visible');
+  }
+}

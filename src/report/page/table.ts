@@ -1,0 +1,67 @@
+import { toCsv } from '../../support/csv.js';
+import { type Cell, slug, type Table } from '../blocks.js';
+import { number } from '../format.js';
+import { button, card, element, save } from './dom.js';
+
+const SHOWN = 100;
+const COLLATOR = new Intl.Collator('en', { numeric: true });
+
+export function csvButton(title: string, data: () => Pick<Table, 'columns' | 'rows'>): HTMLElement {
+  return button('CSV', 'Save the data as CSV', () => {
+    const { columns, rows } = data();
+    // The mark tells a spreadsheet that this is UTF-8.
+    save(`${slug(title)}.csv`, 'text/csv', `\ufeff${toCsv(columns, rows)}`);
+  });
+}
+
+/** Empty cells come last in either direction. */
+function compare(a: Cell, b: Cell, sign: number): number {
+  const [noA, noB] = [a, b].map((cell) => Number((cell ?? '') === ''));
+  if (noA || noB) return noA - noB;
+  return sign * (typeof a === 'number' && typeof b === 'number' ? a - b : COLLATOR.compare(String(a), String(b)));
+}
+
+function cellOf(cell: Cell, numeric: boolean): HTMLElement {
+  const text = typeof cell === 'number' ? number(cell) : String(cell ?? '');
+  return element('td', numeric ? 'number' : text.length > 28 ? 'long' : '', text);
+}
+
+function sortableTable({ columns, rows, shown = SHOWN }: Table): HTMLElement[] {
+  const numeric = columns.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
+  const body = element('tbody');
+  let [order, limit] = [rows, shown];
+  const fill = (): void => {
+    const cells = (row: Cell[]): HTMLElement[] => numeric.map((isNumber, column) => cellOf(row[column], isNumber));
+    body.replaceChildren(...order.slice(0, limit).map((row) => element('tr', '', ...cells(row))));
+  };
+  const sortBy = (column: number): void => {
+    const { ariaSort } = heads[column];
+    const descending = ariaSort ? ariaSort === 'ascending' : numeric[column];
+    for (const head of heads) head.ariaSort = null;
+    heads[column].ariaSort = descending ? 'descending' : 'ascending';
+    order = rows.toSorted((a, b) => compare(a[column], b[column], descending ? -1 : 1));
+    fill();
+  };
+  const heads = columns.map((name, column) => {
+    const sorter = button(name, 'Sort by this column', () => sortBy(column));
+    return element('th', numeric[column] ? 'number' : '', sorter);
+  });
+  const more = button(`Show all ${number(rows.length)} rows`, '', () => {
+    limit = rows.length;
+    more.remove();
+    fill();
+  });
+  more.className = 'more';
+  fill();
+  const table = element('table', '', element('thead', '', element('tr', '', ...heads)), body);
+  return [element('div', 'scrolls', table), ...(rows.length > shown ? [more] : [])];
+}
+
+export function tableNode(table: Table): HTMLElement {
+  const buttons = [csvButton(table.title ?? 'table', () => table)];
+  if (!table.folded) return card('table', table, buttons, ...sortableTable(table));
+  const fold = element('details', 'fold', element('summary', '', table.title ?? 'Table'));
+  const unfold = (): void => fold.append(card('table', { caption: table.caption }, buttons, ...sortableTable(table)));
+  fold.addEventListener('toggle', unfold, { once: true });
+  return fold;
+}
