@@ -1,0 +1,76 @@
+import { InputError } from '../../support/errors.js';
+import { BATCH_ROWS, EventBatch } from '../../trace/batch.js';
+import { Kind } from '../../trace/kinds.js';
+import { regionLabel } from '../../trace/regions.js';
+import type { Trace } from '../../trace/trace.js';
+import type { Heap } from './heap.js';
+
+const FIRST_ROWS = 256;
+const MOST_WAITING_BATCHES = 128;
+const IMAGE_BYTES = 2 ** 16;
+
+export interface TapeOptions {
+  /** Whether sites are source lines, rather than the names of operations and steps. */
+  lines: boolean;
+  /** Whether to keep the bytes of stores wider than a word. */
+  values: boolean;
+}
+
+/** Collects events into batches, which wait here until the threads yield. */
+export class Tape {
+  batch = new EventBatch(FIRST_ROWS);
+  readonly filled: EventBatch[] = [];
+  private readonly spare: EventBatch[] = [];
+
+  constructor(
+    readonly tables: Pick<Trace, 'sites' | 'labels'>,
+    readonly options: TapeOptions,
+  ) {}
+
+  /** Appends an event to `batch`, and returns its row. */
+  push(thread: number, kind: Kind, address: number, size: number): number {
+    if (this.batch.full) this.turn();
+    return this.batch.pushAt(thread, kind, address, size);
+  }
+
+  /** Hands over the filled batches; each is reused once the next is asked for. */
+  *drain(): Iterable<EventBatch> {
+    for (const batch of this.filled.splice(0)) {
+      yield batch;
+      batch.clear();
+      if (batch.capacity === BATCH_ROWS) this.spare.push(batch);
+    }
+  }
+
+  *finish(): Iterable<EventBatch> {
+    yield* this.drain();
+    if (this.batch.length > 0) yield this.batch;
+  }
+
+  pushRegions({ regions }: Heap): void {
+    for (const { memory, name, base, size } of regions) {
+      const row = this.push(0, Kind.Region, base, size);
+      this.batch.label[row] = this.tables.labels.intern(regionLabel(memory, name));
+    }
+  }
+
+  pushImage(address: number, bytes: Uint8Array): void {
+    this.push(0, Kind.Image, address, bytes.length);
+    if (this.options.values) this.batch.setBytes(bytes);
+  }
+
+  *pushImages(heap: Heap): Iterable<EventBatch> {
+    for (const [address, size] of heap.durableRanges(IMAGE_BYTES)) {
+      this.pushImage(address, heap.read(address, size));
+      yield* this.drain();
+    }
+  }
+
+  private turn(): void {
+    if (this.filled.push(this.batch) > MOST_WAITING_BATCHES) {
+      throw new InputError('a thread made 8 million events without a `yield`; yield after each operation');
+    }
+    // Batches start small, because crash exploration makes thousands of short traces.
+    this.batch = this.spare.pop() ?? new EventBatch(Math.min(BATCH_ROWS, 4 * this.batch.capacity));
+  }
+}
