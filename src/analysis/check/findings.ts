@@ -1,0 +1,166 @@
+import { hex } from '../../trace/batch.js';
+import { userSite } from '../../trace/sites.js';
+import type { Trace } from '../../trace/trace.js';
+import type { Places } from '../durability/places.js';
+import type { Finding } from './result.js';
+import { RULES, type RuleName } from './rules.js';
+import type { Location, Suppressor } from './suppressions.js';
+
+export const IN_DRAM = -1;
+export const NOWHERE = -2;
+
+/** One breach of a rule. A single object is filled in again and again. */
+export class Occurrence {
+  site = 0;
+  event = 0;
+  thread = 0;
+  /** The label of the outermost operation, or -1. */
+  operation = -1;
+  /** A mapping's id, with a place; `IN_DRAM`, with an address as `high` and `place`; or `NOWHERE`. */
+  mapping = NOWHERE;
+  place = 0;
+  high = 0;
+  bytes = 0;
+
+  copy(other: Occurrence): this {
+    this.site = other.site;
+    this.event = other.event;
+    this.thread = other.thread;
+    this.operation = other.operation;
+    this.mapping = other.mapping;
+    this.place = other.place;
+    this.high = other.high;
+    this.bytes = other.bytes;
+    return this;
+  }
+}
+
+interface Group {
+  count: number;
+  bytes: number;
+  first: Occurrence | undefined;
+  lastEvent: number;
+  /** Of the unordered occurrences. */
+  events: number[];
+  suppressors: Suppressor[];
+  hid: boolean;
+}
+
+export function plural(count: number, unit: string): string {
+  return `${count} ${unit}${count === 1 ? '' : unit.endsWith('sh') ? 'es' : 's'}`;
+}
+
+/** The occurrences of one rule, grouped by call stack. */
+export class Tally {
+  private readonly groups: (Group | undefined)[] = [];
+  /** One flush of a range can write many lines and blocks. */
+  private readonly countsLines: boolean;
+
+  constructor(
+    readonly rule: RuleName,
+    private readonly trace: Trace,
+    private readonly places: Places,
+    private readonly suppressors: readonly Suppressor[],
+  ) {
+    this.countsLines = rule === 'repeated-persist' || rule === 'partial-block';
+  }
+
+  get suppressed(): number {
+    return this.groups.filter((group) => group?.hid).length;
+  }
+
+  /**
+   * Returns false if it was suppressed. Successive occurrences from one event count once; with `unordered`, so do
+   * any others, which takes memory for each.
+   */
+  add(occurrence: Occurrence, unordered = false): boolean {
+    const group = this.groups[occurrence.site] ?? this.open(occurrence.site);
+    if (group.suppressors.length > 0 && this.hides(group, occurrence)) return false;
+    const { first } = group;
+    if (unordered) group.events.push(occurrence.event);
+    else if (occurrence.event !== group.lastEvent || this.countsLines) group.count++;
+    group.lastEvent = occurrence.event;
+    group.bytes += occurrence.bytes;
+    if (
+      !first ||
+      occurrence.event < first.event ||
+      (occurrence.event === first.event && occurrence.place < first.place)
+    ) {
+      group.first = (first ?? new Occurrence()).copy(occurrence);
+    }
+    return true;
+  }
+
+  /** Takes over what another tally of the same rule holds. */
+  absorb(other: Tally): void {
+    for (const [site, theirs] of other.groups.entries()) {
+      if (!theirs) continue;
+      const ours = this.groups[site] ?? this.open(site);
+      ours.count += theirs.count;
+      ours.hid ||= theirs.hid;
+      if (theirs.first && theirs.first.event < (ours.first?.event ?? Infinity)) ours.first = theirs.first;
+    }
+  }
+
+  /** The largest first. Groups with a count below `least` are left out. */
+  findings(least = 1): Finding[] {
+    const findings = this.groups.flatMap((group) => (group?.first ? [this.describe(group, group.first)] : []));
+    return findings.filter(({ count }) => count >= least).sort((a, b) => b.count - a.count || a.event - b.event);
+  }
+
+  private open(site: number): Group {
+    const stack = this.trace.sites.get(site);
+    const suppressors = this.suppressors.filter((suppressor) => suppressor.matchesSite(this.rule, stack));
+    const group = { count: 0, bytes: 0, first: undefined, lastEvent: -1, events: [], suppressors, hid: false };
+    // Filling the gap keeps the array dense, and so fast.
+    while (this.groups.length < site) this.groups.push(undefined);
+    this.groups[site] = group;
+    return group;
+  }
+
+  private hides(group: Group, occurrence: Occurrence): boolean {
+    for (const suppressor of group.suppressors) {
+      if (suppressor.isLocal) {
+        const location = this.locate(occurrence);
+        if (!location || !suppressor.covers(location, this.countsLines ? 1 : occurrence.bytes)) continue;
+      }
+      suppressor.used = group.hid = true;
+      return true;
+    }
+    return false;
+  }
+
+  private locate({ mapping, place, high }: Occurrence): Location | undefined {
+    if (mapping === NOWHERE) return undefined;
+    if (mapping === IN_DRAM) return { address: (BigInt(high) << 32n) | BigInt(place) };
+    const { name, skew } = this.places.mappings[mapping].file;
+    const address = this.places.addressOf(mapping, place);
+    return name ? { address, pool: name, offset: this.places.positionOf(place) - skew } : { address };
+  }
+
+  private describe(group: Group, first: Occurrence): Finding {
+    const { rule, trace } = this;
+    const { severity, unit, summary } = RULES[rule];
+    const events = Float64Array.from(group.events).sort();
+    const count = events.reduce((sum, event, index) => sum + (event === events[index - 1] ? 0 : 1), group.count);
+    const stack = trace.sites.get(first.site);
+    const location = this.locate(first);
+    const amount = group.bytes > 0 && unit === 'store' ? ` (${plural(group.bytes, 'byte')})` : '';
+    return {
+      rule,
+      severity,
+      count,
+      bytes: group.bytes,
+      site: userSite(stack),
+      message:
+        rule === 'trace-cut' ? `the trace was cut: ${trace.info.cut}` : `${plural(count, unit)}${amount} ${summary}`,
+      stack: stack ? stack.split('\n') : [],
+      address: location ? hex(location.address) : null,
+      pool: location?.pool ?? null,
+      offset: location?.offset === undefined ? null : hex(location.offset),
+      event: first.event,
+      thread: first.thread,
+      operation: first.operation < 0 ? null : trace.labels.get(first.operation),
+    };
+  }
+}

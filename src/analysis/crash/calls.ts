@@ -1,0 +1,62 @@
+/** One call of an operation, by the events that open and close it. */
+export interface Call {
+  name: string;
+  thread: number;
+  /** How many operations it is nested in. */
+  depth: number;
+  beginAt: number;
+  /** Infinity when it never ended. */
+  endAt: number;
+  endSite: number;
+}
+
+/** How many of some ascending numbers are at most `limit`. */
+export function countUpTo(ascending: ArrayLike<number>, limit: number, length: number = ascending.length): number {
+  let low = 0;
+  for (let high = length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Every call of a trace, in the order in which they began. */
+export class Calls {
+  readonly all: Call[] = [];
+  private readonly open = new Map<number, Call[]>();
+  private readonly indexes = new Map<string, Float64Array>();
+
+  begin(name: string, thread: number, event: number): void {
+    const open = this.open.get(thread) ?? [];
+    const call = { name, thread, depth: open.length, beginAt: event, endAt: Infinity, endSite: 0 };
+    this.open.set(thread, open);
+    open.push(call);
+    this.all.push(call);
+  }
+
+  end(thread: number, event: number, site: number): void {
+    const call = this.open.get(thread)?.pop();
+    if (call) Object.assign(call, { endAt: event, endSite: site });
+  }
+
+  /** Calls that had begun or ended by an event: those of one name, or else the outermost. */
+  count(edge: 'beginAt' | 'endAt', event: number, name?: string, thread?: number): number {
+    const key = `${edge} ${thread} ${name === undefined ? '' : `=${name}`}`;
+    let events = this.indexes.get(key);
+    if (!events) {
+      const calls = this.all.filter(
+        (call) =>
+          (name === undefined ? call.depth === 0 : call.name === name) && (thread ?? call.thread) === call.thread,
+      );
+      events = Float64Array.from(calls, (call) => call[edge]).sort();
+      this.indexes.set(key, events);
+    }
+    return countUpTo(events, event);
+  }
+
+  /** The outermost call that a thread was in, or had just left, at an event. */
+  around(event: number, thread: number): Call | undefined {
+    return this.all.find((call) => call.thread === thread && call.beginAt <= event && event <= call.endAt);
+  }
+}

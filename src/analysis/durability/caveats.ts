@@ -1,0 +1,14 @@
+import type { Feature, TraceInfo } from '../../trace/trace.js';
+
+const CAVEATS: Partial<Record<Feature, string>> = {
+  ntstores: 'non-temporal stores were not recorded as such, so each seems to need a flush',
+  atomics: 'locked instructions were not recorded, so a flush that one completed seems unfenced',
+  'flush-kinds': 'the kinds of flushes were not recorded, so each counts as a clwb',
+  threads: "threads were not recorded, so any thread's fence seems to complete every flush",
+  sizes: 'the sizes of stores were not recorded, so numbers of bytes are guesses',
+};
+
+/** How what a trace could not record bends a verdict on durability. */
+export function caveatsOf({ unrecorded }: TraceInfo): string[] {
+  return unrecorded.flatMap((feature) => CAVEATS[feature] ?? []);
+}
