@@ -35,7 +35,7 @@ export function explain(history: History, points: CrashPoints, event: number, sh
   const { calls, trace } = history;
   const { kind, thread, site } = points.describe(event);
   return {
-    message: shrunk.message,
+    ...shrunk.verdict,
     count: 1,
     event,
     after: kind,
@@ -50,7 +50,8 @@ export function explain(history: History, points: CrashPoints, event: number, sh
 }
 
 /** Equal for failures with the same cause: the same lines lost, or with none lost, the same crash point. */
-export function causeOf({ lost, site, after, event }: CrashFailure): string {
+export function causeOf({ lost, site, after, event, inRecovery }: CrashFailure): string {
+  if (inRecovery) return `in recovery: ${causeOf(inRecovery)}`;
   const names = lost.map((store) => store.stack.join('\n') || store.address);
   return JSON.stringify(lost.length > 0 ? [...new Set(names)].sort() : [after, site.startsWith('(') ? event : site]);
 }

@@ -5,15 +5,24 @@ import type { Cursor } from './cursor.js';
 import type { History } from './history.js';
 import { CrashImage, type Pool, poolsOf } from './image.js';
 import type { CrashPoints, Visit } from './points.js';
-import type { Checker, CrashState } from './result.js';
+import type { Checker, CrashFailure, CrashState } from './result.js';
 
 const BREATH_MS = 50;
+
+export type Verdict = Pick<CrashFailure, 'message' | 'inRecovery'>;
+
+/** Thrown by a checker whose recovery was sound until a second crash interrupted it. */
+export class RecoveryFailure extends Error {
+  constructor(readonly failure: CrashFailure) {
+    super(failure.message);
+  }
+}
 
 /** The first failing state at one site, and how many failed there. */
 export interface Failing {
   event: number;
   persisted: number[];
-  message: string;
+  verdict: Verdict;
   /** Its position in the search. */
   order: number;
   count: number;
@@ -49,8 +58,8 @@ export class Judge {
         if (done) return;
         const order = this.explored++;
         onVisit(visit.cursor);
-        const message = this.checker && (await this.verdict(visit.cursor, visit.event));
-        if (message !== undefined) this.keep({ ...visit, message, order, count: 1 });
+        const verdict = this.checker && (await this.verdict(visit.cursor, visit.event));
+        if (verdict) this.keep({ ...visit, verdict, order, count: 1 });
         if (performance.now() - breathedAt < BREATH_MS) continue;
         await breathe();
         breathedAt = performance.now();
@@ -76,14 +85,14 @@ export class Judge {
   }
 
   /** What is wrong with the state that the cursor shows. */
-  async verdict(cursor: Cursor, event: number): Promise<string | undefined> {
+  async verdict(cursor: Cursor, event: number): Promise<Verdict | undefined> {
     try {
       const message = await this.checker?.(this.stateAt(cursor, event));
-      if (message === false) return 'the checker returned false';
-      return typeof message === 'string' ? message : undefined;
+      if (message === false) return { message: 'the checker returned false' };
+      return typeof message === 'string' ? { message } : undefined;
     } catch (error) {
       if (error instanceof InputError) throw error;
-      return messageOf(error);
+      return { message: messageOf(error), ...(error instanceof RecoveryFailure && { inRecovery: error.failure }) };
     }
   }
 
@@ -100,12 +109,12 @@ export class Judge {
     return { image: this.imageAt(cursor), event, begun, finished, operations };
   }
 
-  private keep({ event, persisted, message, order, count }: Failing): void {
+  private keep({ event, persisted, verdict, order, count }: Failing): void {
     this.failed++;
     const { kind, site } = this.points.describe(event);
     const key = site ? `${kind} ${site}` : (this.points.endedAt(event)?.name ?? `at ${event}`);
     const known = this.failing.get(key);
-    const first = known && known.order < order ? known : { event, persisted, message, order };
+    const first = known && known.order < order ? known : { event, persisted, verdict, order };
     this.failing.set(key, { ...first, count: count + (known?.count ?? 0) });
   }
 }

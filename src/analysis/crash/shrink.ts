@@ -1,12 +1,13 @@
 import { AtomFlag } from './atoms.js';
 import { Choices } from './choices.js';
 import type { Cursor } from './cursor.js';
+import type { Verdict } from './judge.js';
 
 /** Runs of the checker in each of the two phases. */
 const MOST_TRIES = 100;
 
 export interface Shrunk {
-  message: string;
+  verdict: Verdict;
   /** The failing state. */
   state: number[];
   /** The atoms in doubt that it needs to have persisted, and to have been lost. */
@@ -20,11 +21,11 @@ export interface Shrunk {
  */
 export async function shrink(
   cursor: Cursor,
-  failing: { persisted: number[]; message: string },
-  judge: () => Promise<string | undefined>,
+  failing: { persisted: number[]; verdict: Verdict },
+  judge: () => Promise<Verdict | undefined>,
 ): Promise<Shrunk> {
   const choices = new Choices(cursor);
-  let { persisted: state, message } = failing;
+  let { persisted: state, verdict } = failing;
   const ascending = (atoms: Iterable<number>): number[] => [...new Set(atoms)].sort((a, b) => a - b);
 
   /** Tries `change` on ever smaller groups of candidates, and keeps each state that still fails. */
@@ -40,8 +41,8 @@ export async function shrink(
         cursor.show(next);
         const isSame = cursor.fingerprint.key === before;
         if (!isSame) tries++;
-        const verdict = isSame ? message : await judge();
-        if (verdict !== undefined) [state, message] = [next, verdict];
+        const latest = isSame ? verdict : await judge();
+        if (latest) [state, verdict] = [next, latest];
       }
     }
   }
@@ -56,7 +57,7 @@ export async function shrink(
   cursor.show(state);
   // Stores that the program called volatile are named only when nothing else explains the failure.
   const blamed = lost().filter((atom) => !(cursor.history.atoms.flags[atom] & AtomFlag.Excused));
-  return { message, state, persisted, lost: blamed.length > 0 ? blamed : lost() };
+  return { verdict, state, persisted, lost: blamed.length > 0 ? blamed : lost() };
 }
 
 function absentFrom(atoms: readonly number[]): (atom: number) => boolean {
