@@ -1,0 +1,72 @@
+import { Barrier, LINE, Random, type Setup, type Thread } from '../kit/index.js';
+import type { Benchmark } from './benchmarks/benchmark.js';
+import { type Phase, TxClient } from './client.js';
+import type { Loaded } from './load.js';
+import type { TxOptions } from './options.js';
+import { Platform } from './platform.js';
+import { SYSTEMS } from './systems/registry.js';
+import type { System } from './systems/system.js';
+import type { Step } from './transaction.js';
+
+const WARM_BYTES_AT_ONCE = 2 ** 14;
+
+export function threadsOf({ system, threads }: TxOptions): number {
+  return threads + (system.startsWith('dudetm') ? 2 : 0);
+}
+
+/** A benchmark on a system. */
+export class TxRun {
+  readonly platform: Platform;
+  readonly system: System;
+  readonly benchmark: Benchmark;
+  private readonly warmUp: Phase;
+  private readonly measured: Phase;
+  private clientsLeft: number;
+
+  constructor(
+    setup: Setup<TxOptions>,
+    { image, benchmark }: Loaded,
+    private readonly ops: { warmUp: number; measured: number },
+  ) {
+    const { threads, system } = setup.params;
+    this.platform = new Platform(setup, image);
+    const barrier = new Barrier(this.platform.region('dram', 'barrier', LINE), threads);
+    this.system = SYSTEMS[system](this.platform);
+    this.benchmark = benchmark;
+    this.warmUp = { barrier, left: ops.warmUp, measured: false };
+    this.measured = { barrier, left: ops.measured, measured: true };
+    this.clientsLeft = threads;
+  }
+
+  *run(thread: Thread): Step {
+    const { background } = this.system;
+    const { threads, warm, seed } = this.platform.options;
+    if (background && thread.id >= threads) return yield* background.threads[thread.id - threads](thread);
+    const session = this.system.session(thread, thread.id);
+    const pauses = new Random(seed + 1 + thread.id);
+    if (warm || this.ops.warmUp > 0) {
+      const client = new TxClient(thread, threads, session, this.warmUp, pauses);
+      thread.begin('warm-up');
+      if (warm) yield* this.fillCaches(thread);
+      yield* client.barrier();
+      if (this.ops.warmUp > 0) yield* this.benchmark.work(client, this.ops.warmUp);
+      yield* client.barrier();
+      if (background) yield* background.catchUp(thread);
+      yield* client.barrier();
+      thread.end();
+    }
+    yield* this.benchmark.work(new TxClient(thread, threads, session, this.measured, pauses), this.ops.measured);
+    yield* session.drain();
+    if (--this.clientsLeft === 0) background?.stop();
+  }
+
+  private *fillCaches(thread: Thread): Step {
+    const stride = WARM_BYTES_AT_ONCE * this.platform.options.threads;
+    for (const [address, bytes] of this.system.workingSet) {
+      for (let done = WARM_BYTES_AT_ONCE * thread.id; done < bytes; done += stride) {
+        thread.touch(address + done, Math.min(WARM_BYTES_AT_ONCE, bytes - done));
+        yield;
+      }
+    }
+  }
+}
