@@ -74,7 +74,7 @@ export class TxClient implements Client {
       } catch (thrown) {
         if (thrown !== CONFLICT && thrown !== RESTART) throw thrown;
         if (thrown === RESTART) yield* session.abort();
-        else yield* this.abort(this.pauses.below(pause));
+        else yield* this.abort(1 + this.pauses.below(pause));
         pause = Math.min(2 * pause, LONGEST_PAUSE_INSTRUCTIONS);
       }
     }
@@ -85,11 +85,14 @@ export class TxClient implements Client {
     const { measured } = this.phase;
     if (measured) thread.begin('abort');
     yield* this.session.abort();
-    thread.compute(pause);
+    // In pieces, so that a longer pause also lets more happen under a random schedule.
+    for (let left = pause; left > 0; left -= FIRST_PAUSE_INSTRUCTIONS) {
+      thread.compute(Math.min(left, FIRST_PAUSE_INSTRUCTIONS));
+      yield;
+    }
     if (measured) {
       thread.end();
       thread.count('aborts');
     }
-    yield;
   }
 }

@@ -49,13 +49,13 @@ export abstract class LockingSession extends Session {
       yield* this.keepChanges();
     }
     yield;
-    this.locker?.unlockAll();
+    this.locker?.unlockAll(true);
   }
 
   protected *rollBack(): Step {
     this.dropChanges();
     yield;
-    this.locker?.unlockAll();
+    this.locker?.unlockAll(false);
   }
 }
 

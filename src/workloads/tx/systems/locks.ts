@@ -22,6 +22,7 @@ interface Lock {
 export class LockTable {
   readonly span: Span;
   readonly locks = new Map<number, Lock>();
+  tickets = 0;
 
   constructor(platform: Platform) {
     const bytesFor = (heapBytes: number): number => (heapBytes / GRAIN) * WORD;
@@ -34,9 +35,12 @@ export class LockTable {
   }
 }
 
-/** A thread's side of two-phase locking. It waits for a lock, and aborts only if that would close a cycle. */
+/** A thread's side of two-phase locking. It waits for locks; of a cycle of waiters, the youngest aborts. */
 export class Locker {
   private readonly held = new Set<number>();
+  /** The transaction's age, which it keeps through aborts so that it wins in the end. */
+  private ticket = 0;
+  /** Another thread takes it away to make this one abort. */
   private wanted: { object: number; exclusive: boolean } | undefined;
 
   constructor(
@@ -50,11 +54,9 @@ export class Locker {
     const address = table.addressOf(object);
     thread.compute(LOCK_INSTRUCTIONS);
     this.wanted = { object, exclusive };
-    try {
-      if (this.blockers().length > 0) yield* this.wait(object, exclusive);
-    } finally {
-      this.wanted = undefined;
-    }
+    this.ticket ||= ++table.tickets;
+    if (this.blockers().length > 0) yield* this.wait(object, exclusive);
+    this.wanted = undefined;
     const lock = table.locks.get(object) ?? { readers: new Set(), queue: new Set() };
     table.locks.set(object, lock);
     thread.acquire(address);
@@ -65,7 +67,7 @@ export class Locker {
     this.held.add(object);
   }
 
-  unlockAll(): void {
+  unlockAll(committed: boolean): void {
     const { thread, table } = this;
     for (const object of this.held) {
       const [lock, address] = [table.locks.get(object) as Lock, table.addressOf(object)];
@@ -77,15 +79,18 @@ export class Locker {
       if (lock.readers.size + lock.queue.size === 0) table.locks.delete(object);
     }
     this.held.clear();
+    if (committed) this.ticket = 0;
   }
 
   private *wait(object: number, exclusive: boolean): Step {
     const { queue } = this.table.locks.get(object) as Lock;
     if (exclusive) queue.add(this);
-    const deadlocked = this.waitsFor(this, new Set());
-    if (!deadlocked) yield* this.thread.until(() => this.blockers().length === 0);
+    for (let cycle = this.pathTo(this); cycle; cycle = this.pathTo(this)) {
+      cycle.reduce((youngest, locker) => (locker.ticket > youngest.ticket ? locker : youngest)).wanted = undefined;
+    }
+    yield* this.thread.until(() => this.blockers().length === 0);
     queue.delete(this);
-    if (deadlocked) throw CONFLICT;
+    if (!this.wanted) throw CONFLICT;
   }
 
   private blockers(): Locker[] {
@@ -95,8 +100,13 @@ export class Locker {
     return lock.writer ? [lock.writer, ...others] : others;
   }
 
-  private waitsFor(target: Locker, seen: Set<Locker>): boolean {
+  /** A chain of waiting threads from this one to one that waits for `target`. */
+  private pathTo(target: Locker, seen = new Set<Locker>()): Locker[] | undefined {
     seen.add(this);
-    return this.blockers().some((other) => other === target || (!seen.has(other) && other.waitsFor(target, seen)));
+    for (const other of this.blockers()) {
+      const rest = other === target ? [] : !seen.has(other) && other.pathTo(target, seen);
+      if (rest) return [this, ...rest];
+    }
+    return undefined;
   }
 }
