@@ -36,7 +36,8 @@ function registers(history, keepsOrder) {
     const cells = [1, 2, 3, 4, 5].map((value) => heap.object(1, [value]));
     return {
       *work(client) {
-        for (let step = 0, after; step < 12; step++) {
+        let after = null;
+        for (let step = 0; step < 12; step++) {
           const chosen = client.random.shuffle([...cells]).slice(0, 3);
           const writes = client.random.below(3);
           const done = yield* client[writes ? 'update' : 'query']('mix', function* (tx) {
