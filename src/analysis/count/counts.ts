@@ -1,0 +1,77 @@
+import type { Feature } from '../../trace/trace.js';
+
+/** The kinds of event that are counted, as the trace names them. */
+export const COUNTED_KINDS = [
+  'load',
+  'store',
+  'ntstore',
+  'rmw',
+  'clflush',
+  'clflushopt',
+  'clwb',
+  'flush',
+  'sfence',
+  'mfence',
+  'msync',
+] as const;
+
+/** `flushes` sums the four kinds of flush, and `fences` sums sfence and mfence. */
+export const METRICS = [...COUNTED_KINDS, 'flushes', 'fences'] as const;
+export type Metric = (typeof METRICS)[number];
+
+/** Null where the trace's producer could not see that kind of event, and the trace has none. */
+export type Totals = Record<Metric, number | null>;
+
+/** What, when unrecorded, leaves each metric unknown. */
+export const HIDDEN_BY: Record<Metric, Feature[]> = {
+  load: ['loads'],
+  store: [],
+  ntstore: ['ntstores'],
+  rmw: ['atomics'],
+  clflush: ['flushes', 'flush-kinds'],
+  clflushopt: ['flushes', 'flush-kinds'],
+  clwb: ['flushes', 'flush-kinds'],
+  flush: ['flushes'],
+  sfence: ['fences'],
+  mfence: ['fences'],
+  msync: ['flushes'],
+  flushes: ['flushes'],
+  fences: ['fences'],
+};
+
+export interface SiteCounts {
+  /** The user's line, as `userSite` shows it. */
+  site: string;
+  totals: Totals;
+}
+
+export interface StackCounts extends SiteCounts {
+  /** The full call stack, innermost frame first. */
+  stack: string;
+}
+
+/** An operation includes those nested in it. Calls that the trace does not finish are left out. */
+export interface OperationCounts {
+  name: string;
+  calls: number;
+  totals: Totals;
+  mean: Totals;
+  min: Totals;
+  max: Totals;
+  sites: SiteCounts[];
+}
+
+/** Sites and stacks come with the most flushes and fences first, operations in the order in which they first end. */
+export interface Counts {
+  trace: string;
+  events: number;
+  totals: Totals;
+  operations: OperationCounts[];
+  sites: SiteCounts[];
+  stacks: StackCounts[];
+  threads: { thread: number; totals: Totals }[];
+  unrecorded: Feature[];
+  /** Why the trace ends before its program did. */
+  cut?: string;
+  warnings: string[];
+}

@@ -1,0 +1,44 @@
+import { KIND_BY_NAME } from '../../trace/kind-names.js';
+import { Kind } from '../../trace/kinds.js';
+import type { Feature } from '../../trace/trace.js';
+import { HIDDEN_BY, METRICS, type Metric, type Totals } from './counts.js';
+
+// A tally is SLOTS numbers: one for each kind up to msync, then the two sums.
+export const SLOT_BITS = 4;
+export const SLOTS = 1 << SLOT_BITS;
+const FLUSHES = Kind.Msync + 1;
+const FENCES = Kind.Msync + 2;
+
+const SLOT_OF = METRICS.map((metric) => KIND_BY_NAME.get(metric) ?? (metric === 'flushes' ? FLUSHES : FENCES));
+
+export function fillSums(tally: Float64Array, at = 0): void {
+  tally[at + FLUSHES] =
+    tally[at + Kind.Clflush] + tally[at + Kind.Clflushopt] + tally[at + Kind.Clwb] + tally[at + Kind.Flush];
+  tally[at + FENCES] = tally[at + Kind.Sfence] + tally[at + Kind.Mfence];
+}
+
+/** The array itself if it has `length` elements, else a longer copy. */
+export function grown<T extends Float64Array | Int32Array>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const longer = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
+  longer.set(array);
+  return longer;
+}
+
+export type TotalsReader = (tally: Float64Array, at?: number) => Totals;
+
+/** Names the numbers of tallies. `whole`, the tally of the trace, shows which unrecorded kinds occur after all. */
+export function totalsReader(whole: Float64Array, unrecorded: readonly Feature[]): TotalsReader {
+  const unknown = METRICS.map(
+    (metric: Metric, index) =>
+      whole[SLOT_OF[index]] === 0 && HIDDEN_BY[metric].some((feature) => unrecorded.includes(feature)),
+  );
+  const blank = Object.fromEntries(METRICS.map((metric) => [metric, null])) as Totals;
+  return (tally, at = 0) => {
+    const totals = { ...blank };
+    for (let index = 0; index < METRICS.length; index++) {
+      if (!unknown[index]) totals[METRICS[index]] = tally[at + SLOT_OF[index]];
+    }
+    return totals;
+  };
+}
