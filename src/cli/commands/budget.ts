@@ -1,0 +1,91 @@
+import type { BlamedSite, BudgetCheck, BudgetResult } from '../../results/budget/budget.js';
+import type { Unit } from '../../results/compare/metrics.js';
+import { defineCommand } from '../command.js';
+import { databaseOptions, printOptions, text, traceOptions } from '../options.js';
+import { formatNumber, type Output, print } from '../print.js';
+
+const UNITS: Record<Unit, string> = { count: '', ratio: '', ns: ' ns', bytes: ' B' };
+const SITE_UNITS: Record<string, string> = { stall: 'ns of stalls', writes: 'stores and flushes' };
+
+/** With more digits where the usual ones would make two different numbers look equal. */
+function apart(a: number, b: number): [string, string] {
+  if (a === b || formatNumber(a) !== formatNumber(b)) return [formatNumber(a), formatNumber(b)];
+  return [`${Number(a.toPrecision(10))}`, `${Number(b.toPrecision(10))}`];
+}
+
+function siteLine({ site, metric, value, baseline }: BlamedSite, per: string): string {
+  const what = `${SITE_UNITS[metric] ?? metric}${per}`;
+  if (baseline === null) return `  ${site}: ${formatNumber(value)} ${what}`;
+  const [before, now] = apart(baseline, value);
+  return `  ${site} grew from ${before} to ${now} ${what}`;
+}
+
+function explain({
+  operation,
+  metric,
+  unit,
+  machine,
+  worst,
+  value,
+  limit,
+  rule,
+  baseline,
+  sites,
+}: BudgetCheck): string[] {
+  const [got, allowed] = apart(value, limit).map((number) => number + UNITS[unit]);
+  const of = operation === null ? '' : ` of ${worst ? 'the worst call of ' : ''}${operation}`;
+  const why = baseline === null ? '' : ` (${rule})`;
+  return [
+    `${metric}${of}${machine ? ` on ${machine}` : ''}: ${got}, over the limit of ${allowed}${why}`,
+    ...sites.map((site) => siteLine(site, operation === null ? '' : ' per call')),
+    '',
+  ];
+}
+
+function outputOf(result: BudgetResult): Output {
+  const { checks, exceeded } = result;
+  const rows = checks.map(({ operation, metric, unit, worst, machine, value, limit, ok }) => {
+    const label = metric + (UNITS[unit] && ` (${UNITS[unit].trim()})`) + (worst ? ', worst call' : '');
+    return [operation ?? '(whole trace)', label, machine, value, limit, ok ? 'ok' : 'EXCEEDED'];
+  });
+  const fields = ['operation', 'metric', 'unit', 'machine', 'worst', 'value', 'limit', 'baseline', 'ok'] as const;
+  return {
+    json: result,
+    tables: [{ columns: ['operation', 'metric', 'machine', 'value', 'limit', 'verdict'], rows }],
+    csv: {
+      columns: [...fields, 'site'],
+      rows: checks.map((check) => [...fields.map((field) => check[field]), check.sites[0]?.site]),
+    },
+    summary: [...checks.filter(({ ok }) => !ok).flatMap(explain), `limits exceeded: ${exceeded} of ${checks.length}`],
+  };
+}
+
+export default defineCommand({
+  usage: 'budget <file> <trace>',
+  summary: 'Check a trace against a file of limits; exit 1 if one is exceeded',
+  examples: [
+    ['budget budget.yaml app.arrow', 'Gate a build on flushes, fences or latency'],
+    ['budget budget.yaml app.arrow --baseline main.arrow', 'Also name the sites that grew'],
+  ],
+  options: (yargs) =>
+    yargs
+      .positional('file', { type: 'string', demandOption: true, describe: 'The limits, in YAML or JSON' })
+      .positional('trace', { type: 'string', demandOption: true, describe: "A trace, or a stored run's number" })
+      .options({
+        baseline: text("An earlier trace or stored run, in place of the file's"),
+        ...databaseOptions,
+        ...traceOptions,
+        ...printOptions,
+      }),
+  async run(args) {
+    const { checkBudget } = await import('../../results/budget/budget.js');
+    const { printWarnings } = await import('../messages.js');
+    const { showProgress } = await import('../progress.js');
+    const result = await showProgress('checking', (onProgress) =>
+      checkBudget(args.file, args.trace, { ...args, onProgress }),
+    );
+    if (!result.ok) process.exitCode = 1;
+    printWarnings(result.warnings);
+    await print(args, outputOf(result));
+  },
+});
