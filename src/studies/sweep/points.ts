@@ -1,0 +1,104 @@
+import { resolve } from 'node:path';
+import type { OpenOptions } from '../../formats/open.js';
+import { readSettings, type Settings } from '../../machine/layers.js';
+import { overridden, validated } from '../../machine/resolve.js';
+import type { Machine } from '../../machine/schema.js';
+import { resolvedSettings } from '../../results/measure.js';
+import type { Values } from '../../results/store/records.js';
+import { InputError } from '../../support/errors.js';
+import type { SweepPlan } from './plan.js';
+
+export const MOST_POINTS = 100_000;
+
+/** What a worker needs to get a trace. */
+export type SourceInput = { path: string; options: OpenOptions } | { workload: string; folder: string; params: Values };
+
+/** A trace file, or a workload with one value for each parameter. */
+export interface Source {
+  name: string;
+  input: SourceInput;
+  parameters: Values;
+}
+
+/** A machine with one value for each setting, or why there is no such machine. */
+export interface Target {
+  name: string;
+  settings: Values;
+  machine: Machine | InputError;
+}
+
+export interface Point {
+  /** In the whole plan, from 0. */
+  position: number;
+  source: Source;
+  target: Target;
+}
+
+type Choices = Record<string, unknown[]>;
+
+/** The last name varies fastest. */
+function combinations(choices: Choices): Values[] {
+  let all: Values[] = [{}];
+  for (const [key, values] of Object.entries(choices)) {
+    all = all.flatMap((known) => values.map((value) => ({ ...known, [key]: value })));
+  }
+  return all;
+}
+
+function countOf(choices: Choices): number {
+  return Object.values(choices).reduce((product, values) => product * values.length, 1);
+}
+
+function nameWith(base: string, values: Values): string {
+  const text = (value: unknown): string => (typeof value === 'object' ? JSON.stringify(value) : String(value));
+  const changes = Object.entries(values).map(([key, value]) => `${key}=${text(value)}`);
+  return changes.length > 0 ? `${base}[${changes.join(',')}]` : base;
+}
+
+function orError<T>(action: () => T): T | InputError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+function sourcesOf({ traces, workloads, folder }: SweepPlan): Source[] {
+  const files = traces.map(({ path, ...options }) => ({
+    name: path,
+    input: { path: resolve(folder, path), options },
+    parameters: {},
+  }));
+  const generated = workloads.flatMap(({ name, params }) =>
+    combinations(params).map((chosen) => ({
+      name: nameWith(name, chosen),
+      input: { workload: name, folder, params: chosen },
+      parameters: chosen,
+    })),
+  );
+  return [...files, ...generated];
+}
+
+async function targetOf(base: string, given: Settings | InputError, overrides: Values): Promise<Target> {
+  const name = nameWith(base, overrides);
+  const machine = given instanceof InputError ? given : orError(() => validated(overridden(given, overrides), name));
+  const settings = machine instanceof InputError ? overrides : await resolvedSettings(machine, overrides);
+  return { name, settings, machine };
+}
+
+/** Every source on every target, in the plan's order. */
+export async function pointsOf(plan: SweepPlan): Promise<Point[]> {
+  const sourceCount = plan.workloads.reduce((sum, { params }) => sum + countOf(params), plan.traces.length);
+  const total = sourceCount * plan.machines.length * countOf(plan.settings);
+  if (total > MOST_POINTS)
+    throw new InputError(`the plan has ${total} points, and the limit is ${MOST_POINTS}; split it`);
+  const targets: Target[] = [];
+  for (const base of plan.machines) {
+    const given = orError(() => readSettings(base, plan.folder));
+    for (const overrides of combinations(plan.settings)) targets.push(await targetOf(base, given, overrides));
+  }
+  return sourcesOf(plan).flatMap((source, row) =>
+    targets.map((target, column) => ({ position: row * targets.length + column, source, target })),
+  );
+}
