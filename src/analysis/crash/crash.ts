@@ -5,6 +5,7 @@ import { InputError } from '../../support/errors.js';
 import { type Trace, traceWarnings } from '../../trace/trace.js';
 import { Cursor } from './cursor.js';
 import { enumerate, visitAll } from './enumerate.js';
+import { evictOldStores } from './evictions.js';
 import { causeOf, explain } from './explain.js';
 import { readHistory } from './history.js';
 import { writeImageFiles } from './image-files.js';
@@ -73,6 +74,7 @@ export async function crash(trace: Trace, options: CrashOptions = {}): Promise<C
   const points = new CrashPoints(history, options, checker !== undefined);
   const list = options.list ? new StateList(history) : undefined;
   const all = enumerate(history, points, budget);
+  if (!all) evictOldStores(history);
   const judge = new Judge(history, points, checker);
   await judge.run(all ? visitAll(history, all) : sample(history, points, budget, seed), jobs, stopAfter, (cursor) => {
     list?.add(cursor);

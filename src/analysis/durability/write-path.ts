@@ -91,6 +91,8 @@ export class WritePath {
     for (let piece = lines.head[slot]; piece; piece = pieces.next[piece]) {
       const stage = pieces.stage[piece];
       if (stage > Stage.Streamed) continue;
+      // The flush that took this piece took the older ones too.
+      if (stage === Stage.Flushed && pieces.flusher[piece] === thread.index && !waits) break;
       wasDirty ||= stage === Stage.Dirty;
       useful ||= waits || stage === Stage.Dirty || pieces.flusher[piece] !== thread.index;
       pieces.flusher[piece] = thread.index;
@@ -142,6 +144,8 @@ export class WritePath {
     const { pieces, lines, listener } = this;
     const slot = lines.find(line);
     for (let piece = slot < 0 ? 0 : lines.head[slot]; piece; piece = pieces.next[piece]) {
+      // Whatever excused a piece that spans the range excused the older ones there too.
+      if (pieces.excused[piece] && pieces.placeOf(piece) <= from && line + pieces.to[piece] >= to) break;
       if (pieces.excused[piece] || !this.isolate(piece, from - line, to - line)) continue;
       if (unmaps) listener.unmapped?.(piece);
       else listener.excused?.(piece);
