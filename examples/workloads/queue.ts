@@ -2,7 +2,7 @@ import { BlockPool, defineWorkload, ensure, LINE, Lock, param } from 'pmscope';
 
 // A durable queue that threads push to under a lock. Try it, then break it:
 //   pmscope run examples/workloads/queue.ts -p threads=4
-//   pmscope crash --workload examples/workloads/queue.ts -p ops=3 -p fence=false
+//   pmscope crash --workload examples/workloads/queue.ts -p ops=3 -p careful=false
 
 const [VALUE, NEXT] = [0, 8];
 
@@ -12,7 +12,7 @@ export default defineWorkload({
   params: {
     ops: param.whole(1000, 'Pushes by each thread'),
     threads: param.whole(1, 'Threads', { min: 1, max: 64 }),
-    fence: param.flag(true, 'Make a node durable before linking it'),
+    careful: param.flag(true, 'Make a node durable before linking it'),
   },
   threads: ({ threads }) => threads,
 
@@ -25,14 +25,13 @@ export default defineWorkload({
     return { nodes, head, tail, lock: new Lock(shared.alloc(8)) };
   },
 
-  *run(t, { nodes, tail, lock }, { ops, fence }) {
+  *run(t, { nodes, tail, lock }, { ops, careful }) {
     for (let value = 1; value <= ops; value++) {
       t.begin('push');
       const node = nodes.alloc(t);
       t.store(node + VALUE, value);
       t.store(node + NEXT, 0);
-      t.flush(node);
-      if (fence) t.fence();
+      if (careful) t.persist(node);
       yield* lock.lock(t);
       const last = t.load(tail);
       t.store(last + NEXT, node, 1);

@@ -1,7 +1,7 @@
 import type { StudyResult } from '../../studies/reproduce/reproduce.js';
 import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
-import { printOptions } from '../options.js';
+import { outputOption, printOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'reproduce [study]',
@@ -12,13 +12,14 @@ export default defineCommand({
   ],
   options: (yargs) =>
     yargs.positional('study', { type: 'string', describe: 'One study; --list names them' }).options({
+      output: outputOption("Also write an HTML page that redraws the papers' figures"),
       list: { type: 'boolean', describe: 'Only name the studies' },
       ...printOptions,
     }),
   async run(args) {
     const { listStudies, reproduce, studyNames } = await import('../../studies/reproduce/reproduce.js');
     const { claimTable, remarks, scoreLine } = await import('../../studies/reproduce/tables.js');
-    const { printWarnings } = await import('../messages.js');
+    const { printNote, printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     if (args.list) {
@@ -28,6 +29,10 @@ export default defineCommand({
         tables: [{ columns: ['study', 'paper'], rows: studies.map(Object.values) }],
       });
     }
+
+    // A path that cannot be written should fail now, not after the studies.
+    const { OutputFile } = await import('../../support/output-file.js');
+    if (args.output !== undefined) new OutputFile(args.output).discard();
 
     const results: StudyResult[] = [];
     const skipped: { study: string; reason: string }[] = [];
@@ -47,6 +52,12 @@ export default defineCommand({
       }
     }
     printWarnings(skipped.map(({ study, reason }) => `${study} was left out: ${reason}`));
+    if (args.output !== undefined) {
+      const { writeFigureReport } = await import('../../report/figure-report.js');
+      const { studyPage } = await import('../../studies/reproduce/page.js');
+      await writeFigureReport(args.output, studyPage(results));
+      printNote(`wrote ${args.output}`);
+    }
 
     const claims = results.flatMap((result) => result.claims);
     const columns = ['id', 'claim', 'published', 'predicted', 'unit', 'verdict', 'fitted', 'cause'] as const;

@@ -3,6 +3,8 @@ export type Verdict = 'match' | 'trend' | 'miss';
 /** How far a prediction may be from a published figure and still match it. */
 export const TOLERANCE = 0.25;
 
+type Counts = number | readonly number[];
+
 interface ClaimBase {
   /** Unique in its study, in kebab case. Results put the study's name and a dot before it. */
   id: string;
@@ -56,9 +58,13 @@ function judgeFigure({ trend, published, ...claim }: FigureClaim, rightSide: boo
 
 /** The ways to judge a prediction. Nothing else makes a verdict. */
 export const judge = {
-  /** A count matches only when it is exact. */
-  count: (claim: ClaimBase & { published: number; predicted: number }): Claim =>
-    judged(claim, claim.predicted === claim.published),
+  /** A count, or a row of them, matches only when it is exact. */
+  count(claim: ClaimBase & { published: Counts; predicted: Counts }): Claim {
+    const [published, predicted] = [claim.published, claim.predicted].map((count) =>
+      typeof count === 'number' ? count : count.join(', '),
+    );
+    return judged({ ...claim, published, predicted }, predicted === published);
+  },
 
   figure: (claim: FigureClaim): Claim => judgeFigure(claim, true),
 

@@ -5,8 +5,9 @@ export type { FlushInstruction, Steps } from './emitter.js';
 export type { Execution } from './execution.js';
 export type { Heap } from './heap.js';
 export { type GivenParams, type Param, type ParamSpecs, type ParamValue, param } from './params.js';
+export { mix, pattern, sameBytes } from './pattern.js';
 export { LINE, type Region, roundUp } from './region.js';
-export { Barrier, Lock, Signal } from './sync.js';
+export { Barrier, complete, Lock, Signal } from './sync.js';
 export type { Thread } from './thread.js';
 export { traceWorkload, type WorkloadTrace, type WorkloadTraceOptions } from './trace-workload.js';
 export {

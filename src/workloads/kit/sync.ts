@@ -65,3 +65,10 @@ export class Barrier {
     t.acquire(word);
   }
 }
+
+/** Runs a generator to its end with no other thread in between, as in setup and recovery. */
+export function complete<Result>(steps: Generator<unknown, Result, void>): Result {
+  let step = steps.next();
+  while (!step.done) step = steps.next();
+  return step.value;
+}

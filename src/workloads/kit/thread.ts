@@ -76,12 +76,12 @@ export class Thread extends Emitter {
     }
   }
 
-  write(address: number, bytes: Uint8Array): void {
-    this.storeRange(Kind.Store, address, bytes);
+  write(address: number, bytes: Uint8Array, dep = 0): void {
+    this.storeRange(Kind.Store, address, bytes, dep);
   }
 
-  ntwrite(address: number, bytes: Uint8Array): void {
-    this.storeRange(Kind.NtStore, address, bytes);
+  ntwrite(address: number, bytes: Uint8Array, dep = 0): void {
+    this.storeRange(Kind.NtStore, address, bytes, dep);
   }
 
   /** The ranges must not overlap. */
@@ -173,10 +173,10 @@ export class Thread extends Emitter {
     if (this.tape?.options.values) this.tape.batch.setBytes(bytes, start, size);
   }
 
-  private storeRange(kind: Kind, address: number, bytes: Uint8Array): void {
+  private storeRange(kind: Kind, address: number, bytes: Uint8Array, dep: number): void {
     for (let done = 0, size = 0; done < bytes.length; done += size) {
       size = withinLine(address + done, bytes.length - done);
-      this.storeBytes(kind, address + done, bytes, done, size, 0);
+      this.storeBytes(kind, address + done, bytes, done, size, dep);
     }
   }
 

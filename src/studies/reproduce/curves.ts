@@ -1,0 +1,60 @@
+import type { Findings, Point, StudyContext } from './study.js';
+
+/** Evaluates `y` for each series at each x, one after another. */
+export async function curves<Series extends string, X extends number | string>(
+  series: readonly Series[],
+  xs: readonly X[],
+  y: (series: Series, x: X) => Promise<number>,
+): Promise<Point[]> {
+  const points: Point[] = [];
+  for (const name of series) for (const x of xs) points.push({ series: name, x, y: await y(name, x) });
+  return points;
+}
+
+export function valueAt(points: readonly Point[], series: string, x: number | string): number {
+  const point = points.find((candidate) => candidate.series === series && candidate.x === x);
+  if (!point) throw new Error(`the series ${series} has no point at ${x}`);
+  return point.y;
+}
+
+/** The highest point of these series. */
+export function peakOf(points: readonly Point[], ...series: string[]): Point {
+  return points
+    .filter((point) => series.includes(point.series))
+    .reduce((best, point) => (point.y > best.y ? point : best));
+}
+
+/** The first x at which a series reaches a share of its peak. */
+export function reaches(points: readonly Point[], series: string, share: number): number {
+  const least = share * peakOf(points, series).y;
+  return Number(points.find((point) => point.series === series && point.y >= least)?.x);
+}
+
+/** The x at which `leader` falls below `other`, by linear interpolation; 0 if it never leads, Infinity if always. */
+export function crossover(points: readonly Point[], leader: string, other: string): number {
+  const leads = points
+    .filter(({ series }) => series === leader)
+    .map(({ x, y }) => ({ x: Number(x), lead: y - valueAt(points, other, x) }));
+  const index = leads.findIndex(({ lead }) => lead < 0);
+  if (index <= 0) return index === 0 ? 0 : Infinity;
+  const [before, after] = [leads[index - 1], leads[index]];
+  return before.x + ((after.x - before.x) * before.lead) / (before.lead - after.lead);
+}
+
+export function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** Runs a study's parts in turn, and joins their findings. */
+export async function inParts({ progress }: StudyContext, parts: (() => Promise<Findings>)[]): Promise<Findings> {
+  const all: Required<Findings> = { claims: [], figures: [], tables: [], notes: [] };
+  for (const [index, part] of parts.entries()) {
+    progress(index, parts.length);
+    const { claims, figures, tables = [], notes } = await part();
+    all.claims.push(...claims);
+    all.figures.push(...figures);
+    all.tables.push(...tables);
+    all.notes.push(...notes);
+  }
+  return all;
+}

@@ -1,0 +1,18 @@
+/** Mixes two whole numbers into 32 bits, so that an invariant can work out again what an operation chose. */
+export function mix(first: number, second: number): number {
+  let bits = Math.imul(first ^ (first >>> 16), 0x9e3779b1) ^ Math.imul(second + 1, 0x85ebca77);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x2c1b3c6d);
+  bits = Math.imul(bits ^ (bits >>> 12), 0x297a2d39);
+  return (bits ^ (bits >>> 15)) >>> 0;
+}
+
+/** Test data that differs with `id`. No byte is zero, so a store that was lost always shows. */
+export function pattern(id: number, size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  for (let index = 0; index < size; index++) bytes[index] = 1 + (mix(id, index) % 255);
+  return bytes;
+}
+
+export function sameBytes(first: Uint8Array, second: Uint8Array): boolean {
+  return Buffer.compare(first, second) === 0;
+}

@@ -1,0 +1,23 @@
+import type { Thread } from '../kit/index.js';
+import { type Entry, HEADER_BYTES, Log, SIZE } from './log.js';
+
+/** A footer repeats the sequence number once the rest of the entry is durable. */
+export class ClassicLog extends Log {
+  protected write(t: Thread, at: number, payload: Uint8Array): number {
+    this.writeHeader(t, at, payload);
+    t.write(at + HEADER_BYTES, payload);
+    t.persist(at, HEADER_BYTES + payload.length);
+
+    const footer = this.padded(at + HEADER_BYTES + payload.length);
+    t.store(footer, this.lsn);
+    t.persist(footer);
+    return footer + 8;
+  }
+
+  protected read(t: Thread, at: number): Entry | undefined {
+    const size = t.load(at + SIZE);
+    const footer = this.padded(at + HEADER_BYTES + size);
+    if (size === 0 || t.follow(footer) !== this.lsn) return undefined;
+    return { payload: t.read(at + HEADER_BYTES, size), end: footer + 8 };
+  }
+}

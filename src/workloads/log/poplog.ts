@@ -1,0 +1,35 @@
+import type { Thread } from '../kit/index.js';
+import { type Entry, HEADER_BYTES, Log, LSN, SIZE } from './log.js';
+
+const [COUNT, PAYLOAD] = [HEADER_BYTES, HEADER_BYTES + 8];
+/** A popcnt and an add. */
+const INSTRUCTIONS_PER_WORD = 2;
+
+function ones(value: number): number {
+  return value.toString(2).replaceAll('0', '').length;
+}
+
+const ONES_IN_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => ones(byte));
+
+function popCount(lsn: number, payload: Uint8Array): number {
+  return payload.reduce((sum, byte) => sum + ONES_IN_BYTE[byte], ones(lsn) + ones(payload.length));
+}
+
+/** An entry carries the number of its set bits. The log starts as zeros, so a torn entry has too few. */
+export class PopLog extends Log {
+  protected write(t: Thread, at: number, payload: Uint8Array): number {
+    t.compute((INSTRUCTIONS_PER_WORD * (HEADER_BYTES + payload.length)) / 8);
+    this.writeHeader(t, at, payload);
+    t.store(at + COUNT, popCount(this.lsn, payload));
+    t.write(at + PAYLOAD, payload);
+    t.persist(at, PAYLOAD + payload.length);
+    return at + PAYLOAD + payload.length;
+  }
+
+  protected read(t: Thread, at: number): Entry | undefined {
+    const count = t.load(at + COUNT);
+    const payload = t.read(at + PAYLOAD, t.load(at + SIZE));
+    if (count === 0 || count !== popCount(t.load(at + LSN), payload)) return undefined;
+    return { payload, end: at + PAYLOAD + payload.length };
+  }
+}
