@@ -35,6 +35,12 @@ describe('a file that is not ours to change', () => {
     ['newer', newer, /has database version \d+, but this pmscope reads up to version \d+; upgrade/],
     ['foreign', (path) => execute(path, 'CREATE TABLE runs (x)'), /is not a pmscope database/],
     ['logged', withLog, /is not a pmscope database/],
+    [
+      'closed-log',
+      (path) => execute(path, 'PRAGMA journal_mode = WAL; CREATE TABLE t (x)'),
+      /is not a pmscope database/,
+    ],
+    ['one-byte', (path) => writeFileSync(path, 'x'), /is not a pmscope database/],
     ['text', (path) => writeFileSync(path, 'kind,addr\n'), /is not a pmscope database/],
   ])('is refused untouched: %s', async (name, make, message) => {
     mkdirSync(file(name));
@@ -141,6 +147,16 @@ describe('writers', () => {
     const names = writers.flatMap(({ acknowledged }) => acknowledged());
     expect(names).toHaveLength(45);
     expect((await contents(db)).map(({ trace }) => trace).sort()).toEqual(names.sort());
+  });
+
+  test('keep their lock when their process opens the database again', async () => {
+    const db = file('locked.db');
+    await storeRuns(db, program());
+    const holder = openDatabase(db, 'write').exec('BEGIN IMMEDIATE');
+    new ResultStore(db, 'read').close();
+    const intruder = "new (require('better-sqlite3'))(process.argv[1], { timeout: 0 }).exec('BEGIN IMMEDIATE')";
+    expect(spawnSync(process.execPath, ['-e', intruder, db], { encoding: 'utf8' }).stderr).toContain('SQLITE_BUSY');
+    holder.close();
   });
 
   test('can be killed in mid-transaction: what was acknowledged is there, and every run is whole', async () => {

@@ -10,12 +10,13 @@ const Database: typeof BetterSqlite = createRequire(import.meta.url)('better-sql
 
 export type Connection = BetterSqlite.Database;
 export type Access = 'read' | 'write';
+type Header = [applicationId: number, version: number];
 
-const LOCK_WAIT_SECONDS = 60;
+const LOCK_WAIT_MS = 60_000;
 const MAGIC = 'SQLite format 3\0';
 
 const CAUSES: Record<string, string> = {
-  BUSY: `another program has kept it locked for ${LOCK_WAIT_SECONDS} s`,
+  BUSY: `another program has kept it locked for ${LOCK_WAIT_MS / 1000} s`,
   FULL: 'the disk is full',
   READONLY: 'it or its folder is read-only',
   CANTOPEN: 'permission denied',
@@ -34,7 +35,7 @@ export function withDatabase<T>(access: Access, path: string, action: () => T): 
   }
 }
 
-function refuseUnknown(path: string, applicationId: number, version: number, { migrations }: Schema): void {
+function refuseUnknown(path: string, [applicationId, version]: Header, { migrations }: Schema): void {
   if (applicationId !== APPLICATION_ID) throw new InputError(`${path} is not a pmscope database`);
   if (version <= migrations.length) return;
   throw new InputError(
@@ -42,29 +43,56 @@ function refuseUnknown(path: string, applicationId: number, version: number, { m
   );
 }
 
-/** SQLite can change a file just by opening it, so the header of one that may not be ours is read without it. */
-function checkHeader(path: string, schema: Schema): void {
-  const stats = withFile('read', path, () => statSync(path));
-  if (!stats.isFile()) throw new InputError(`${path} is ${stats.isDirectory() ? 'a folder, ' : ''}not a database file`);
-  if (stats.size === 0) return;
-  const header = Buffer.alloc(100);
+function headerOf(connection: Connection): Header {
+  return connection.prepare('SELECT * FROM pragma_application_id, pragma_user_version').raw().get() as Header;
+}
+
+/**
+ * The header through a connection that can change nothing. Exclusive mode makes it fail on a file with a write-ahead
+ * log, where it would otherwise create files; it fails too after a killed write, and on what is no database.
+ */
+function quietHeader(path: string): Header | undefined {
+  let connection: Connection | undefined;
+  try {
+    connection = new Database(resolve(path), { readonly: true, timeout: LOCK_WAIT_MS });
+    connection.pragma('locking_mode = EXCLUSIVE');
+    const header = headerOf(connection);
+    // Another process has only just created it.
+    return connection.pragma('page_count', { simple: true }) === 0 ? [APPLICATION_ID, 0] : header;
+  } catch (error) {
+    if (error instanceof Database.SqliteError && error.code !== 'SQLITE_BUSY') return undefined;
+    throw error;
+  } finally {
+    connection?.close();
+  }
+}
+
+/** The last resort, because closing a file behind SQLite's back drops the locks that this process has on it. */
+function rawHeader(path: string): Header {
+  const bytes = Buffer.alloc(100);
   const descriptor = withFile('read', path, () => openSync(path, 'r'));
   try {
-    readSync(descriptor, header);
+    // Another process may have just undone a killed creation.
+    if (readSync(descriptor, bytes) === 0) return [APPLICATION_ID, 0];
   } finally {
     closeSync(descriptor);
   }
-  const isSqlite = header.toString('latin1', 0, MAGIC.length) === MAGIC;
-  refuseUnknown(path, isSqlite ? header.readInt32BE(68) : 0, header.readInt32BE(60), schema);
+  return bytes.toString('latin1', 0, MAGIC.length) === MAGIC ? [bytes.readInt32BE(68), bytes.readInt32BE(60)] : [0, 0];
+}
+
+/** An ordinary connection can change a file just by reading it, so one that may not be ours is looked at first. */
+function checkHeader(path: string, schema: Schema): void {
+  const stats = withFile('read', path, () => statSync(path));
+  if (!stats.isFile()) throw new InputError(`${path} is ${stats.isDirectory() ? 'a folder, ' : ''}not a database file`);
+  // SQLite takes a file of one byte for an empty one.
+  const header = stats.size === 1 ? undefined : withDatabase('read', path, () => quietHeader(path));
+  refuseUnknown(path, header ?? rawHeader(path), schema);
 }
 
 function versionOf(connection: Connection, path: string, schema: Schema): number {
-  const [applicationId, version] = connection
-    .prepare('SELECT * FROM pragma_application_id, pragma_user_version')
-    .raw()
-    .get() as number[];
-  if (version > 0) refuseUnknown(path, applicationId, version, schema);
-  return version;
+  const header = headerOf(connection);
+  if (header[1] > 0) refuseUnknown(path, header, schema);
+  return header[1];
 }
 
 function migrate(connection: Connection, path: string, schema: Schema): void {
@@ -102,7 +130,7 @@ export function openDatabase(path: string, access: Access, schema: Schema = SCHE
   else withFile('write', path, () => statSync(`${dirname(path)}/.`));
   return withDatabase(access, path, () => {
     // Absolute, so that ":memory:" and "file:x" are files too. Never `readonly`, which could not undo a killed write.
-    let connection = new Database(resolve(path), { timeout: LOCK_WAIT_SECONDS * 1000 });
+    let connection = new Database(resolve(path), { timeout: LOCK_WAIT_MS });
     try {
       const version = versionOf(connection, path, schema);
       if (version < schema.migrations.length) {
