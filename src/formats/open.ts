@@ -1,19 +1,20 @@
-import { InputError } from '../support/errors.js';
 import { openOwnTrace } from '../trace/arrow/reader.js';
 import type { Trace } from '../trace/trace.js';
+import type { OpenOptions } from './options.js';
+import { openSource } from './source.js';
 
-export interface OpenOptions {
-  /** A format's name; detected from the content when absent. */
-  format?: string;
-  /** Go on past bad records, and count them in the trace's notes. */
-  skipBad?: boolean;
-  /** A column mapping for a home-made format. */
-  columns?: string;
-}
+export type { OpenOptions };
 
 /** Opens a trace in any supported format. `-` is standard input. */
-export async function openTrace(path: string, _options: OpenOptions = {}): Promise<Trace> {
-  const trace = openOwnTrace(path);
-  if (!trace) throw new InputError(`${path} is not a pmscope trace`);
-  return trace;
+export async function openTrace(path: string, options: OpenOptions = {}): Promise<Trace> {
+  // Readers load only when needed, so that our own files open quickly.
+  if (options.format !== undefined) (await import('./registry.js')).formatsNamed(options.format);
+  const source = await openSource(path);
+  const start = (await source.head(6)).toString('latin1', 0, 6);
+  const isFile = start === 'ARROW1';
+  if (!isFile && !start.startsWith('\xff\xff\xff\xff'))
+    return (await import('./open-text.js')).openText(source, options);
+  const plain = await source.unpacked();
+  const own = isFile ? openOwnTrace(plain.path, plain.name) : undefined;
+  return own ?? (await import('./arrow/arrow-trace.js')).openForeignArrow(plain, isFile, options);
 }

@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../support/errors.js';
+import type { EventBatch } from '../trace/batch.js';
+import { StringTable, type Trace, type TraceInfo } from '../trace/trace.js';
+import { BadRecord } from './bad-record.js';
+import type { OpenOptions } from './options.js';
+import { EventSink, OverLimit } from './sink.js';
+import type { Source } from './source.js';
+
+/** Takes what a reader threw for the record at `place`, such as "line 3". Returns if reading may go on. */
+export type Reject = (problem: unknown, place: string) => void;
+
+export interface ForeignReader {
+  /** What is known before reading. */
+  info: TraceInfo;
+  /** Adds the events to the sink, and yields whenever its batches may be handed on. */
+  read(sink: EventSink, reject: Reject): AsyncIterable<void>;
+}
+
+async function hashOf(source: Source, reading: string): Promise<string> {
+  const hash = createHash('sha256').update(reading);
+  for await (const chunk of source.chunks()) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** A trace that is parsed from its file on every pass. */
+export function foreignTrace(source: Source, options: OpenOptions, reader: ForeignReader): Trace {
+  const { name } = source;
+  const [info, sites, labels] = [structuredClone(reader.info), new StringTable(), new StringTable()];
+  let hash: Promise<string> | undefined;
+  return {
+    name,
+    info,
+    sites,
+    labels,
+    hash(): Promise<string> {
+      hash ??= hashOf(source, JSON.stringify([reader.info.producer, options.columns ?? '']));
+      return hash;
+    },
+    async *batches(): AsyncIterable<EventBatch> {
+      const sink = new EventSink(structuredClone(reader.info), sites, labels);
+      let [skipped, firstSkipped] = [0, ''];
+      const reject: Reject = (problem, place) => {
+        if (!(problem instanceof BadRecord)) throw problem;
+        if (problem instanceof OverLimit) throw new InputError(`${name}, ${place}: ${problem.message}`);
+        if (!options.skipBad)
+          throw new InputError(`${name}, ${place}: ${problem.message} (--skip-bad goes on past it)`);
+        if (skipped++ === 0) firstSkipped = `${place}: ${problem.message}`;
+      };
+      for await (const _ of reader.read(sink, reject)) yield* sink.drain();
+      const tallies = [...sink.tallies].map(([what, count]) => `${what}: ${count}`);
+      if (skipped > 0) tallies.unshift(`bad records skipped: ${skipped} (the first at ${firstSkipped})`);
+      if (sink.events === 0) {
+        const reasons = [sink.info.cut ?? [], tallies, sink.info.notes].flat().join('; ');
+        throw new InputError(`${name} has no events: ${reasons || `it holds no ${info.producer} record`}`);
+      }
+      const notes = [...sink.info.notes, ...tallies];
+      Object.assign(info, sink.info, { notes, events: sink.events, threads: sink.threads.size });
+      yield* sink.drain(true);
+    },
+  };
+}

@@ -1,0 +1,8 @@
+export interface OpenOptions {
+  /** A format's name; detected from the content when absent. */
+  format?: string;
+  /** Go on past bad records, and count them in the trace's notes. */
+  skipBad?: boolean;
+  /** A column mapping for a home-made format. */
+  columns?: string;
+}

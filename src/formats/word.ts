@@ -1,0 +1,73 @@
+import { expected } from './bad-record.js';
+
+export const WORD = 2 ** 32;
+
+/** An unsigned 64-bit number in two halves. Readers reuse one, so that an event needs no BigInt. */
+export class Word {
+  low = 0;
+  high = 0;
+  /** It was given as a negative number, and holds the two's complement. */
+  isNegative = false;
+
+  /** For a whole number of at most 53 bits. */
+  setNumber(value: number): this {
+    this.low = value >>> 0;
+    this.high = Math.floor(value / WORD) >>> 0;
+    this.isNegative = value < 0;
+    return this;
+  }
+
+  setBigInt(value: bigint): this {
+    this.low = Number(BigInt.asUintN(32, value));
+    this.high = Number(BigInt.asUintN(32, value >> 32n));
+    this.isNegative = value < 0n;
+    return this;
+  }
+
+  /** Hexadecimal after `0x`, and otherwise in `radix`. */
+  parse(text: string, radix: 10 | 16, what: string): this {
+    const literal = radix === 16 && !/^0x/i.test(text) ? `0x${text}` : text;
+    if (!/^(?:0x[0-9a-f]{1,32}|\d{1,32})$/i.test(literal)) throw expected(what, text);
+    const value = Number(literal);
+    if (Number.isSafeInteger(value)) return this.setNumber(value);
+    if (BigInt(literal) >> 64n) throw expected(`${what} of at most 64 bits`, text);
+    return this.setBigInt(BigInt(literal));
+  }
+
+  /** Exact below 2^53. */
+  toNumber(): number {
+    return this.high * WORD + this.low;
+  }
+
+  /** Rounds down to a multiple of a power of two. */
+  align(bytes: number): this {
+    this.low = (this.low & -bytes) >>> 0;
+    return this;
+  }
+
+  /** Keeps the lowest bytes. */
+  truncate(bytes: number): this {
+    if (bytes < 8) this.high = bytes > 4 ? this.high % 256 ** (bytes - 4) : 0;
+    if (bytes < 4) this.low %= 256 ** bytes;
+    return this;
+  }
+}
+
+export const NO_ADDRESS: Readonly<Word> = new Word();
+
+const scratch = new Word();
+
+/** A size, count or identifier. */
+export function parseCount(text: string, radix: 10 | 16, what: string): number {
+  const value = scratch.parse(text, radix, what).toNumber();
+  if (!Number.isSafeInteger(value)) throw expected(`${what} below 2^53`, text);
+  return value;
+}
+
+/** Bytes in memory order, as pairs of hexadecimal digits with or without blanks between. */
+export function parseBytes(text: string, size?: number): Buffer {
+  const digits = text.replace(/\s+/g, '');
+  const bytes = Buffer.from(digits, 'hex');
+  if (2 * bytes.length === digits.length && bytes.length === (size ?? bytes.length)) return bytes;
+  throw expected(`${size === undefined ? '' : `${size} `}bytes in hexadecimal`, text);
+}
