@@ -1,0 +1,64 @@
+import { defineCommand } from '../command.js';
+import { list, outputOption } from '../options.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** The first signal stops the program and keeps its trace. A second finds no listener here, and abandons both. */
+function stopOnSignal(): { signal: AbortSignal; release(): void } {
+  const controller = new AbortController();
+  const release = (): void => {
+    for (const name of STOP_SIGNALS) process.off(name, onSignal);
+  };
+  const onSignal = (name: NodeJS.Signals): void => {
+    // A terminal sends its Ctrl-C to the program as well.
+    controller.abort(name === 'SIGINT' && process.stdin.isTTY ? null : name);
+    setImmediate(release);
+  };
+  for (const name of STOP_SIGNALS) process.on(name, onSignal);
+  return { signal: controller.signal, release };
+}
+
+export default defineCommand({
+  usage: 'record [program..]',
+  summary: "Trace a real program's loads, stores, flushes and fences",
+  examples: [
+    ['record --op btree_insert -o app.arrow -- ./app /mnt/pmem/pool', 'Each call of btree_insert is an operation'],
+    ["record --pm '*.pool' --dram -o app.arrow -- ./app", 'Only pools are PM; record DRAM too'],
+  ],
+  options: (yargs) =>
+    yargs
+      .positional('program', { type: 'string', array: true, describe: 'The program and its arguments, after --' })
+      .options({
+        output: { ...outputOption('The trace to write'), demandOption: true },
+        op: list('A function whose calls are operations; * and ? are wildcards'),
+        pm: list('The files that are PM (default: every shared file mapping)'),
+        dram: { type: 'boolean', describe: 'Also record loads and stores outside PM' },
+        values: { type: 'boolean', default: true, describe: 'Record stored bytes and initial contents' },
+        annotations: { type: 'boolean', default: true, describe: "Record PMDK's transaction annotations" },
+        interleave: { type: 'boolean', default: true, describe: 'Switch threads at every fence' },
+        compact: { type: 'boolean', describe: 'Write the smallest file, which is slower to write and read' },
+        json: { type: 'boolean', describe: "Print a JSON summary, and send the program's output to stderr" },
+      }),
+  async run(args) {
+    const { record } = await import('../../record/record.js');
+    const { printNote, printWarnings } = await import('../messages.js');
+    const { formatNumber, print } = await import('../print.js');
+    const { showProgress } = await import('../progress.js');
+    const { output, op: ops, pm, dram, values, annotations, interleave, compact } = args;
+    const command = [...(args.program ?? []), ...((args['--'] as unknown[] | undefined) ?? [])].map(String);
+    const stop = stopOnSignal();
+    const recording = await showProgress('Events recorded:', (onProgress) =>
+      record({
+        ...{ command, output, ops, pm, dram, values, annotations, interleave, compact, onProgress },
+        stdio: ['inherit', args.json ? 2 : 'inherit', 'inherit'],
+        stop: stop.signal,
+      }),
+    ).finally(stop.release);
+    printWarnings(recording.warnings);
+    if (args.json) await print(args, { json: recording, tables: [] });
+    for (const { path, events, bytes } of args.json ? [] : recording.traces) {
+      printNote(`Wrote ${path}: ${formatNumber(events)} events, ${formatNumber(bytes)} bytes`);
+    }
+    process.exitCode = recording.status;
+  },
+});

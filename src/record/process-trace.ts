@@ -1,0 +1,152 @@
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
+import type { EventBatch } from '../trace/batch.js';
+import { regionLabel } from '../trace/regions.js';
+import { producedTrace, type Trace, type TraceInfo } from '../trace/trace.js';
+import { diagnose, explainCut, type Observations } from './diagnosis.js';
+import { valgrindFailure } from './launch.js';
+import type { RecordOptions } from './options.js';
+import { type Note, NoteType, SLOT_BYTES, type Slot, SlotReader } from './slots.js';
+import { Stacks, shortPath } from './stacks.js';
+
+const GREETING_BYTES = 12;
+const SLOT_READ = Buffer.alloc(1);
+
+/** What the processes of one recording share. */
+export interface RecordingContext {
+  folder: string;
+  options: RecordOptions & { cwd: string };
+  onProcess(pid: number): void;
+  onEvents(events: number): void;
+  /** The signal that ended a process, where that can be known. */
+  signalOf(pid: number): Promise<string | null>;
+}
+
+/** The events of one process, from its start, fork or exec to its end or next exec. They can be read only once. */
+export class ProcessTrace {
+  readonly trace: Trace;
+  readonly seen: Observations = {
+    pmAccesses: 0,
+    fences: 0,
+    msyncs: 0,
+    mappedPm: false,
+    usesPmdk: false,
+    matchedOps: new Set(),
+    ignoredFiles: new Set(),
+    misnested: false,
+    tooDeep: false,
+  };
+  pid = 0;
+  private finished = false;
+  private readonly stacks: Stacks;
+  private readonly filesNamed = new Map<string, number>();
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly context: RecordingContext,
+    info: TraceInfo,
+  ) {
+    // A process that dies resets its connection, which is just the end of its events.
+    socket.on('error', () => {});
+    this.trace = producedTrace(context.options.output, info, '', () => this.batches());
+    this.stacks = new Stacks(this.trace.sites, context.options.cwd);
+  }
+
+  private async *received(): AsyncIterable<Buffer> {
+    try {
+      yield* this.socket;
+    } catch {
+      return;
+    }
+  }
+
+  private open(greeting: Buffer): SlotReader {
+    this.pid = greeting.readUInt32LE(0);
+    this.context.onProcess(this.pid);
+    if (greeting.readUInt32LE(8) !== SLOT_BYTES) throw new Error('the recorder and its driver disagree about slots');
+    return new SlotReader(join(this.context.folder, `slots-${this.pid}-${greeting.readUInt32LE(4)}`));
+  }
+
+  private async *batches(): AsyncIterable<EventBatch> {
+    let reader: SlotReader | undefined;
+    try {
+      for await (const bytes of this.received()) {
+        const fullSlots = bytes.length - (reader ? 0 : GREETING_BYTES);
+        reader ??= this.open(bytes);
+        for (let done = 0; done < fullSlots; done++) {
+          const slot = reader.next() as Slot;
+          this.socket.write(SLOT_READ);
+          yield this.take(slot);
+        }
+      }
+      for (let slot = reader?.next(); slot; slot = reader?.next()) yield this.take(slot);
+    } finally {
+      reader?.close();
+    }
+    await this.conclude();
+  }
+
+  private take({ batch, notes, pmAccesses, fences, msyncs }: Slot): EventBatch {
+    for (const note of notes) this.apply(note);
+    this.seen.pmAccesses += pmAccesses;
+    this.seen.fences += fences;
+    this.seen.msyncs += msyncs;
+    this.stacks.resolve(batch);
+    this.context.onEvents(batch.length);
+    return batch;
+  }
+
+  /** Regions of one name are one file, so a new file at an old path gets a number. */
+  private nameFile(path: string): string {
+    const nth = (this.filesNamed.get(path) ?? 0) + 1;
+    this.filesNamed.set(path, nth);
+    return regionLabel('pm', shortPath(path, this.context.options.cwd) + (nth > 1 ? ` (${nth})` : ''));
+  }
+
+  private apply({ type, first, second, text }: Note): void {
+    const { seen, stacks } = this;
+    switch (type) {
+      case NoteType.Label:
+        this.trace.labels.append(text);
+        break;
+      case NoteType.RegionLabel:
+        seen.mappedPm = true;
+        this.trace.labels.append(this.nameFile(text));
+        break;
+      case NoteType.Place:
+        seen.usesPmdk ||= /libpmem|: pmem2?_/.test(text);
+        stacks.addPlace(first, text);
+        break;
+      case NoteType.Node:
+        stacks.addNode(first, second);
+        break;
+      case NoteType.Matched:
+        seen.matchedOps.add(first);
+        break;
+      case NoteType.IgnoredFile:
+        seen.ignoredFiles.add(text);
+        break;
+      case NoteType.Forked:
+        this.context.onProcess(first);
+        break;
+      case NoteType.Undecoded:
+        seen.undecoded = { bytes: first, site: stacks.textOf(second) };
+        break;
+      case NoteType.Misnested:
+        seen.misnested = true;
+        break;
+      case NoteType.TooDeep:
+        seen.tooDeep = true;
+        break;
+      default:
+        this.finished = type !== NoteType.Continuing;
+    }
+  }
+
+  private async conclude(): Promise<void> {
+    const { context, pid, seen } = this;
+    const { info } = this.trace;
+    if (!this.finished) info.cut = explainCut(seen, await context.signalOf(pid), valgrindFailure(context.folder, pid));
+    info.notes.push(...diagnose(seen, context.options));
+  }
+}

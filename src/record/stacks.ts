@@ -1,0 +1,88 @@
+import { posix } from 'node:path';
+import type { EventBatch } from '../trace/batch.js';
+import { type Frame, formatFrame } from '../trace/sites.js';
+import type { StringTable } from '../trace/trace.js';
+
+/** `ROOT_NODE` in tool/recorder.h. Node 0 is no site. */
+const ROOT_NODE = 1;
+const UNRESOLVED = -1;
+const SYSTEM_OBJECT = /^\/(usr\/)?lib/;
+/** Valgrind's `0x4011A7: name (file:line)` or `0x4011A7: name (in object)`. */
+const DESCRIPTION = /^0x[0-9A-F]+: (.*?)(?: \(in \/.*\)| \(((?:\.{0,2}\/.*?)|[^()]*):(\d+)\))?$/;
+
+/** A path as a trace holds it: relative where it lies below the program's working folder. */
+export function shortPath(path: string, cwd: string): string {
+  const normal = posix.normalize(path);
+  return normal.startsWith(`${cwd}/`) ? normal.slice(cwd.length + 1) : normal;
+}
+
+interface Place {
+  /** Its frames, innermost first. */
+  text: string;
+  /** Without symbols inside a system library, where it tells a reader nothing as a caller. */
+  anonymous: boolean;
+}
+
+/** Turns the tool's tree of call sites into the trace's sites, for just the stacks that events use. */
+export class Stacks {
+  private readonly places: Place[] = [{ text: '', anonymous: false }];
+  private readonly callers = [0, 0];
+  private readonly placeOfNode = [0, 0];
+  private readonly callerTexts = ['', ''];
+  private siteOfNode = new Int32Array(ROOT_NODE + 1);
+
+  constructor(
+    private readonly sites: StringTable,
+    private readonly cwd: string,
+  ) {}
+
+  /** `description` is the object's path, then a line a frame. `offset` is the address as addr2line wants it. */
+  addPlace(offset: number, description: string): void {
+    const [path, ...lines] = description.split('\n');
+    const system = SYSTEM_OBJECT.test(path);
+    const object = system ? path : posix.basename(path);
+    const frames = lines.map((line): Frame => {
+      const [, name = '???', file, number] = DESCRIPTION.exec(line) ?? [];
+      const unnamed = system ? undefined : `0x${offset.toString(16)}`;
+      return {
+        function: name === '???' ? unnamed : name.replace(/@@?[A-Z_]+[\d.]+$/, ''),
+        file: file && shortPath(file, this.cwd),
+        line: Number(number),
+        object,
+      };
+    });
+    const shown = frames.filter((frame) => frame.function !== '(below main)');
+    this.places.push({ text: shown.map(formatFrame).join('\n'), anonymous: !frames[0]?.function });
+  }
+
+  addNode(caller: number, place: number): void {
+    this.callers.push(caller);
+    this.placeOfNode.push(place);
+  }
+
+  /** Replaces the batch's node numbers by sites. */
+  resolve({ site, length }: EventBatch): void {
+    if (this.siteOfNode.length < this.callers.length) {
+      const longer = new Int32Array(2 * this.callers.length).fill(UNRESOLVED);
+      longer.set(this.siteOfNode);
+      this.siteOfNode = longer;
+    }
+    const { siteOfNode } = this;
+    for (let row = 0; row < length; row++) {
+      const node = site[row];
+      if (siteOfNode[node] < 0) siteOfNode[node] = this.sites.intern(this.textOf(node));
+      site[row] = siteOfNode[node];
+    }
+  }
+
+  textOf(node: number): string {
+    const [own, outer] = [this.places[this.placeOfNode[node]].text, this.asCaller(this.callers[node])];
+    return own && outer ? `${own}\n${outer}` : own || outer;
+  }
+
+  private asCaller(node: number): string {
+    const { anonymous } = this.places[this.placeOfNode[node]];
+    this.callerTexts[node] ??= anonymous ? this.asCaller(this.callers[node]) : this.textOf(node);
+    return this.callerTexts[node];
+  }
+}

@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What translated code calls for loads, stores, flushes and fences. A store is reported after it has happened.
+ * A taint is the serial number of the latest recorded load that a value derives from; see dependence.c. */
+#include "stream.h"
+
+enum { FARTHEST_DEPENDENCE = 255 };
+
+UChar taints[TAINT_MASK + 8] __attribute__((aligned(64)));
+static UInt next_load = 1;
+
+/* Serial numbers are shared by all threads, so a switch puts the earlier ones out of reach. */
+void expire_dependences(void) {
+  next_load += FARTHEST_DEPENDENCE + 1;
+  if (next_load < 0xf0000000) return;
+  VG_(memset)(taints, 0, sizeof taints);
+  next_load = FARTHEST_DEPENDENCE + 1;
+}
+
+static inline UInt distance_to(UInt taint) {
+  return next_load - taint <= FARTHEST_DEPENDENCE ? next_load - taint : 0;
+}
+
+static inline UInt open_access(Place *place, Kind kind, Addr address, UInt size, UInt taint) {
+  UInt site = site_of(place);
+  ULong reached = instructions + place->ordinal;
+  UInt row = open_row(kind, address, size, site, reached - 1, reached);
+  slot->dep[row] = distance_to(taint);
+  return row;
+}
+
+void on_load(Place *place, Addr address, UWord taint) {
+  if (UNLIKELY(spinners)) watch_access(address, place->size, False);
+  Bool persistent = is_pm(address, place->size);
+  if (UNLIKELY(paused || !(persistent || options.dram))) return;
+  commit_row(open_access(place, LOAD, address, place->size, taint));
+  slot->pm_accesses += persistent;
+  /* A value that was only parked in DRAM still waits for the load that first brought it. */
+  UInt *loaded = (UInt *)&taints[address & TAINT_MASK];
+  if (persistent || !distance_to(*loaded)) *loaded = next_load;
+  if (UNLIKELY(++next_load >= 0xf0000000)) expire_dependences();
+}
+
+static inline void record_store(Place *place, Addr address, UInt taint, Bool persistent) {
+  UInt row = open_access(place, place->kind, address, place->size, taint);
+  set_value(row, address, place->size);
+  commit_row(row);
+  slot->pm_accesses += persistent;
+}
+
+void on_store(Place *place, Addr address, UWord taint) {
+  Bool persistent = is_pm(address, place->size);
+  if (UNLIKELY(paused)) {
+    if (persistent) note_paused_store(address, place->size);
+    return;
+  }
+  if (LIKELY(persistent || options.dram || place->kind == NTSTORE)) record_store(place, address, taint, persistent);
+  if (LIKELY(persistent || place->kind == NTSTORE)) running->spin.progressed = True;
+  if (UNLIKELY(spinners)) watch_access(address, place->size, True);
+}
+
+/* A locked instruction is a fence wherever it points, so one outside PM is kept, without its address. */
+void on_rmw(Place *place, Addr address, UWord taint, ULong old) {
+  Bool persistent = is_pm(address, place->size);
+  if (paused) {
+    if (persistent) note_paused_store(address, place->size);
+    return;
+  }
+  if (persistent || options.dram) record_store(place, address, taint, persistent);
+  else commit_row(open_access(place, RMW, 0, 0, 0));
+  if (!threaded) return;
+  Bool changes = place->size > sizeof old || VG_(memcmp)(&old, (const void *)address, place->size) != 0;
+  running->spin.progressed |= changes;
+  if (spinners) watch_access(address, place->size, changes);
+}
+
+/* Adds to an event that the same instruction has just made in the same line. A copy alternates two events. */
+static Bool extend_string(Place *place, Addr address) {
+  UInt site = site_of(place), rows = slot->rows;
+  for (UInt back = 1; back <= MIN(rows, 2); back++) {
+    UInt row = rows - back;
+    if (slot->site[row] != site || slot->thread[row] != running->number) return False;
+    if (slot->kind[row] != place->kind) continue;
+    Addr start = slot->addr[row], end = start + (UInt)slot->size[row];
+    if (address != end && address + place->size != start) return False;
+    start = MIN(start, address);
+    end = MAX(end, address + place->size);
+    if (start / LINE_BYTES != (end - 1) / LINE_BYTES || slot->data_offsets[row] > DATA_BYTES - LINE_BYTES) return False;
+    if (place->kind == STORE) set_value(row, start, end - start);
+    slot->data_offsets[rows] = place->kind == STORE ? slot->data_offsets[row + 1] : slot->data_offsets[rows];
+    slot->addr[row] = start;
+    slot->size[row] = (Long)(end - start);
+    return True;
+  }
+  return False;
+}
+
+/* Valgrind runs `rep movs` and `rep stos` an element at a time; the CPU moves whole lines. */
+void on_string(Place *place, Addr address, UWord taint) {
+  if (!paused && (options.dram || is_pm(address, place->size)) && extend_string(place, address)) return;
+  (place->kind == LOAD ? on_load : on_store)(place, address, taint);
+}
+
+/* A flush, fence or prefetch. Flushes outside PM are kept: they are a mistake that `check` reports. */
+void on_instruction(Place *place, Addr address, UWord taint) {
+  if (paused || (place->kind == PREFETCH && !options.dram && !is_pm(address, 1))) return;
+  commit_row(open_access(place, place->kind, address, place->size, taint));
+  slot->fences += place->kind == SFENCE;
+  running->spin.progressed = True;
+}
+
+void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT size) {
+  if (size == 0 || !find_pm(address, size)) return;
+  switch_to(tid);
+  for (Addr end = address + size, next; address < end; address = next) {
+    next = MIN(end, VG_PGROUNDDN(address) + PAGE_BYTES);
+    if (!is_pm(address, 1)) continue;
+    if (paused) {
+      note_paused_store(address, next - address);
+      continue;
+    }
+    UInt row = open_row(STORE, address, next - address, calling_site(), instructions, instructions);
+    slot->flags[row] = FLAG_KERNEL;
+    set_value(row, address, next - address);
+    commit_row(row);
+    slot->pm_accesses++;
+  }
+}

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What can be told about a block before it is rewritten. */
+#include "translate.h"
+
+static Bool *new_flags(Int count) {
+  return VG_(memset)(LibVEX_Alloc(count + 1), 0, count + 1);
+}
+
+static const IRExpr *assigned(const IRStmt *statement, IRExprTag tag) {
+  return statement->tag == Ist_WrTmp && statement->Ist.WrTmp.data->tag == tag ? statement->Ist.WrTmp.data : NULL;
+}
+
+/* Whether the block could be part of a busy wait, which stores nothing. */
+Bool may_spin(const IRSB *block) {
+  for (Int i = 0; i < block->stmts_used; i++) {
+    IRStmtTag tag = block->stmts[i]->tag;
+    if (tag == Ist_Store || tag == Ist_StoreG || tag == Ist_Dirty) return False;
+  }
+  return block->jumpkind != Ijk_Ret;
+}
+
+/* A loop that reads memory and carries no register from one turn to the next can end only when memory changes. */
+Bool is_spin_loop(const IRSB *block, Addr start) {
+  Bool read[sizeof(VexGuestAMD64State) / 8] = {0}, loads = False;
+  Bool loops = block->next->tag == Iex_Const && block->next->Iex.Const.con->Ico.U64 == start;
+  for (Int i = 0; i < block->stmts_used; i++) {
+    const IRStmt *statement = block->stmts[i];
+    const IRExpr *get = assigned(statement, Iex_Get);
+    if (get) read[get->Iex.Get.offset / 8] = True;
+    if (statement->tag == Ist_Put && read[statement->Ist.Put.offset / 8]) return False;
+    if (statement->tag == Ist_Exit) loops |= statement->Ist.Exit.dst->Ico.U64 == start;
+    loads |= assigned(statement, Iex_Load) != NULL;
+  }
+  return loops && loads && may_spin(block);
+}
+
+/* Valgrind is told to update every register after every instruction, or it would drop loads whose results go unused.
+ * Those are safe by now, so a write that another replaces before anything can see it may go. */
+Bool *find_needless_puts(const IRSB *block) {
+  Bool *needless = new_flags(block->stmts_used);
+  Bool replaced[sizeof(VexGuestAMD64State) / 8] = {0};
+  for (Int i = block->stmts_used - 1; i >= 0; i--) {
+    const IRStmt *statement = block->stmts[i];
+    Bool sees_registers = True;
+    if (statement->tag == Ist_Put) {
+      Int offset = statement->Ist.Put.offset;
+      if (offset >= GUEST(guest_YMM0)) continue;
+      needless[i] = replaced[offset / 8] && offset != GUEST(guest_RSP);
+      replaced[offset / 8] |= typeOfIRExpr(block->tyenv, statement->Ist.Put.data) == Ity_I64;
+      continue;
+    }
+    if (statement->tag == Ist_IMark) sees_registers = decode(statement->Ist.IMark.addr).class != PLAIN;
+    else if (assigned(statement, Iex_Get)) replaced[statement->Ist.WrTmp.data->Iex.Get.offset / 8] = False;
+    if (statement->tag == Ist_WrTmp) sees_registers = assigned(statement, Iex_Load) != NULL;
+    if (sees_registers && statement->tag != Ist_NoOp && statement->tag != Ist_AbiHint)
+      VG_(memset)(replaced, 0, sizeof replaced);
+  }
+  return needless;
+}
+
+/* The temporaries that hold the stack pointer plus a constant. */
+Bool *find_stack_addresses(const IRSB *block) {
+  Bool *on_stack = new_flags(block->tyenv->types_used);
+  for (Int i = 0; i < block->stmts_used; i++) {
+    if (block->stmts[i]->tag != Ist_WrTmp) continue;
+    const IRExpr *value = block->stmts[i]->Ist.WrTmp.data;
+    if (value->tag == Iex_Binop && (value->Iex.Binop.op == Iop_Add64 || value->Iex.Binop.op == Iop_Sub64) &&
+        value->Iex.Binop.arg2->tag == Iex_Const)
+      value = value->Iex.Binop.arg1;
+    on_stack[block->stmts[i]->Ist.WrTmp.tmp] = (value->tag == Iex_Get && value->Iex.Get.offset == GUEST(guest_RSP)) ||
+                                               (value->tag == Iex_RdTmp && on_stack[value->Iex.RdTmp.tmp]);
+  }
+  return on_stack;
+}

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A shadow of each thread's call stack. Frames end by the stack pointer, since longjmp and exceptions skip returns. */
+#include "recorder.h"
+
+enum { FIRST_CAPACITY = 64 };
+
+Addr top_sp;
+
+void start_stack(Thread *thread) {
+  thread->top = thread->frames = VG_(malloc)("pmscope", FIRST_CAPACITY * sizeof(Frame));
+  thread->last_frame = thread->frames + FIRST_CAPACITY - 1;
+  *thread->top = (Frame){.sp = ~0UL, .node = ROOT_NODE};
+}
+
+void refresh_top_sp(void) {
+  top_sp = running->signal_depth ? 0 : running->top->sp;
+}
+
+static __attribute__((noinline)) void grow_stack(Thread *thread) {
+  UWord depth = thread->top - thread->frames, capacity = 2 * (depth + 1);
+  thread->frames = VG_(realloc)("pmscope", thread->frames, capacity * sizeof(Frame));
+  thread->top = thread->frames + depth;
+  thread->last_frame = thread->frames + capacity - 1;
+}
+
+static inline Frame *push(Addr sp, Place *call, Hook hook) {
+  Thread *thread = running;
+  if (UNLIKELY(thread->top == thread->last_frame)) grow_stack(thread);
+  Frame *frame = ++thread->top;
+  frame->sp = sp;
+  frame->call = call;
+  frame->node = 0;
+  frame->hook = hook;
+  refresh_top_sp();
+  return frame;
+}
+
+static void pop(Thread *thread, Int result) {
+  const Frame *frame = thread->top;
+  if (frame->hook == OPERATION) end_function();
+  else if (frame->hook) finish_sync_call(frame, result);
+  thread->top--;
+}
+
+static __attribute__((noinline)) void unwind(Addr sp, Int result) {
+  Thread *thread = running;
+  Frame *floor = thread->frames;
+  if (thread->signal_depth) {
+    /* Addresses on the alternate stack say nothing about the frames that the signal interrupted. */
+    Frame *interrupted = thread->frames + thread->signal_depth - 1;
+    if (sp - VG_(thread_get_altstack_min)(thread->tid) <= VG_(thread_get_altstack_size)(thread->tid)) {
+      floor = interrupted;
+    } else {
+      while (thread->top > interrupted) pop(thread, -1);
+      thread->signal_depth = 0;
+    }
+  }
+  while (thread->top > floor && thread->top->sp < sp) pop(thread, result);
+  refresh_top_sp();
+}
+
+void push_hook(Hook hook, Addr sp, UWord first, UWord second) {
+  Frame *frame = push(sp, NULL, hook);
+  frame->first = first;
+  frame->second = second;
+}
+
+/* `sp` points at the return address. */
+void on_call(Place *call, Addr sp) {
+  if (UNLIKELY(sp >= top_sp)) unwind(sp + 1, -1);
+  push(sp, call, NO_HOOK);
+}
+
+void on_return(Addr sp, UWord result) {
+  Thread *thread = running;
+  Frame *top = thread->top;
+  if (LIKELY(top->sp < sp && !top->hook && top[-1].sp >= sp && !thread->signal_depth)) {
+    thread->top = top - 1;
+    top_sp = top[-1].sp;
+  } else {
+    unwind(sp, result);
+  }
+}
+
+void on_signal(ThreadId tid, Int number, Bool alternate_stack) {
+  switch_to(tid);
+  if (alternate_stack && !running->signal_depth) running->signal_depth = running->top - running->frames + 1;
+  refresh_top_sp();
+}

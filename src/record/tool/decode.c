@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads just enough of an x86-64 instruction to classify it, and to find the address that a flush names. */
+#include "translate.h"
+
+enum { REX_B = 1, REX_X = 2, FS_PREFIX = 0x64, GS_PREFIX = 0x65 };
+
+static Bool is_streaming_opcode(UChar opcode) {
+  return opcode == 0x2b || opcode == 0xe7 || opcode == 0xf7; /* movntps/pd, movntq/dq, maskmovq/dqu */
+}
+
+/* `code` follows the 0F byte. */
+static void classify_two_byte(Instruction *instruction, const UChar *code, Bool operand_size, Bool repeat) {
+  if (is_streaming_opcode(code[0]) || code[0] == 0xc3) instruction->class = STREAMS;
+  if (code[0] == 0xa2) instruction->class = IDENTIFIES_CPU;
+  if (code[0] != 0xae && code[0] != 0x18 && code[0] != 0x0d) return;
+  UInt extension = code[1] >> 3 & 7;
+  Bool in_memory = code[1] >> 6 != 3;
+  instruction->operand = code + 1;
+  if (code[0] != 0xae) {
+    if (in_memory && extension < 4) instruction->class = PREFETCHES;
+    instruction->kind = PREFETCH;
+  } else if (repeat || extension < 6) {
+    return;
+  } else if (!in_memory && !operand_size) {
+    instruction->class = FENCES;
+    instruction->kind = extension == 7 ? SFENCE : MFENCE;
+  } else if (in_memory && (operand_size || extension == 7)) {
+    instruction->class = FLUSHES;
+    instruction->kind = !operand_size ? CLFLUSH : extension == 7 ? CLFLUSHOPT : CLWB;
+  }
+}
+
+Instruction decode(Addr pc) {
+  Instruction instruction = {PLAIN};
+  const UChar *code = (const UChar *)pc;
+  Bool operand_size = False, repeat = False, lock = False;
+  for (; (Addr)code - pc < 14; code++) {
+    if ((*code & 0xf0) == 0x40) {
+      instruction.rex = *code;
+      continue;
+    }
+    if (*code == 0x66) operand_size = True;
+    else if (*code == 0x67) instruction.short_address = True;
+    else if (*code == 0xf0) lock = True;
+    else if (*code == 0xf2 || *code == 0xf3) repeat = True;
+    else if (*code == FS_PREFIX || *code == GS_PREFIX) instruction.segment = *code;
+    else if (*code != 0x26 && *code != 0x2e && *code != 0x36 && *code != 0x3e) break;
+    instruction.rex = 0; /* REX counts only as the last prefix */
+  }
+  Bool exchanges_memory = (*code == 0x86 || *code == 0x87) && code[1] >> 6 != 3;
+  Bool is_string = *code >= 0xa4 && *code <= 0xaf && *code != 0xa8 && *code != 0xa9;
+  if (lock || exchanges_memory) instruction.class = LOCKED;
+  else if (*code == 0x0f) classify_two_byte(&instruction, code + 1, operand_size, repeat);
+  else if (*code == 0xc5 && is_streaming_opcode(code[2])) instruction.class = STREAMS;
+  else if (*code == 0xc4 && (code[1] & 31) == 1 && is_streaming_opcode(code[3])) instruction.class = STREAMS;
+  else if (repeat && is_string) instruction.class = *code & 1 ? REPEATS_WORDS : REPEATS_BYTES;
+  else if (repeat && *code == 0x90) instruction.class = PAUSES;
+  return instruction;
+}
+
+IRExpr *operand_address(const Instruction *instruction, IRExpr **taint, Addr *next) {
+  const UChar *code = instruction->operand;
+  UInt mode = *code >> 6, base = *code++ & 7;
+  Bool scaled = base == 4;
+  IRExpr *address = word(0);
+  *taint = NULL;
+  if (scaled) {
+    UInt index = (*code >> 3 & 7) | (instruction->rex & REX_X ? 8 : 0);
+    if (index != RSP) {
+      address = binary(Iop_Shl64, get_register(index), IRExpr_Const(IRConst_U8(*code >> 6)));
+      *taint = register_taint(register_offset(index));
+    }
+    base = *code++ & 7;
+  }
+  Bool has_base = mode != 0 || base != 5;
+  if (has_base) {
+    base |= instruction->rex & REX_B ? 8 : 0;
+    address = binary(Iop_Add64, address, get_register(base));
+    *taint = join_taints(*taint, register_taint(register_offset(base)));
+  }
+  UInt displacement_bytes = mode == 1 ? 1 : mode == 2 || !has_base ? 4 : 0;
+  Long displacement = displacement_bytes == 1 ? *(const Char *)code : displacement_bytes ? *(const Int *)code : 0;
+  *next = (Addr)code + displacement_bytes;
+  address = binary(Iop_Add64, address, word(displacement + (has_base || scaled ? 0 : *next)));
+  if (instruction->short_address) address = binary(Iop_And64, address, word(0xffffffff));
+  if (!instruction->segment) return address;
+  Int segment = instruction->segment == FS_PREFIX ? GUEST(guest_FS_CONST) : GUEST(guest_GS_CONST);
+  return binary(Iop_Add64, address, temporary(IRExpr_Get(segment, Ity_I64)));
+}

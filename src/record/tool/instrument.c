@@ -1,0 +1,225 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Rewrites each block of the program so that it counts its instructions and reports its events. */
+#include "stream.h"
+#include "translate.h"
+
+#define CALL(function, guard, arguments) add(IRStmt_Dirty(call(#function, function, guard, arguments)))
+
+enum { CPUID_FEATURES = 7, CLFLUSHOPT_AND_CLWB = 3 << 23 };
+
+IRSB *output;
+static Addr pc;
+static Instruction instruction;
+static UInt uncounted;  /* instructions of this block that `instructions` does not hold yet */
+static Bool *unwatched; /* by temporary: addresses that need no report */
+
+static IRDirty *call(const HChar *name, void *function, IRExpr *guard, IRExpr **arguments) {
+  IRDirty *dirty = unsafeIRDirty_0_N(0, name, VG_(fnptr_to_fnentry)(function), arguments);
+  if (guard) dirty->guard = guard;
+  return dirty;
+}
+
+static IRExpr *new_place(Kind kind, UInt size) {
+  Place *place = VG_(perm_malloc)(sizeof *place, sizeof(Addr));
+  *place = (Place){.pc = pc, .size = size, .kind = kind, .ordinal = uncounted};
+  return word((Addr)place);
+}
+
+static void count_instructions(IRExpr *count) {
+  add(IRStmt_Store(Iend_LE, word((Addr)&instructions), binary(Iop_Add64, variable(Ity_I64, &instructions), count)));
+}
+
+static void prepare_to_leave(void) {
+  if (uncounted) count_instructions(word(uncounted));
+  uncounted = 0;
+  save_taints();
+}
+
+/* Valgrind switches threads when this counter runs out. */
+static void end_turn_unless(IRExpr *mask) {
+  IRExpr *blocks_left = temporary(IRExpr_Get(GUEST(host_EvC_COUNTER), Ity_I32));
+  add(IRStmt_Put(GUEST(host_EvC_COUNTER), binary(Iop_And32, blocks_left, mask)));
+}
+
+static void report_spin(IRExpr *guard) {
+  CALL(on_spin, guard, mkIRExprVec_0());
+  IRExpr *mask = variable(Ity_I32, &spin_mask);
+  end_turn_unless(guard ? temporary(IRExpr_ITE(guard, mask, half_word(~0U))) : mask);
+}
+
+static IRExpr *widened(IRExpr *value) {
+  switch (value ? typeOfIRExpr(output->tyenv, value) : Ity_INVALID) {
+  case Ity_I8:
+    return unary(Iop_8Uto64, value);
+  case Ity_I16:
+    return unary(Iop_16Uto64, value);
+  case Ity_I32:
+    return unary(Iop_32Uto64, value);
+  default:
+    return value ? value : word(0);
+  }
+}
+
+static void report_access(Kind kind, IRExpr *address, UInt size, IRExpr *guard) {
+  if (instruction.class == STREAMS || instruction.class == LOCKED) {
+    if (kind == LOAD) return; /* Valgrind's way of doing the instruction, not a load of its own */
+    if (instruction.class == STREAMS) kind = NTSTORE;
+  }
+  if (kind != NTSTORE && !options.dram) {
+    if (address->tag == Iex_RdTmp && unwatched && unwatched[address->Iex.RdTmp.tmp]) return;
+    IRExpr *offset = binary(Iop_Sub64, address, variable(Ity_I64, &watched_span.start));
+    IRExpr *watched = binary(Iop_CmpLT64U, offset, variable(Ity_I64, &watched_span.length));
+    guard = guard ? binary(Iop_And1, guard, watched) : watched;
+  }
+  IRExpr **arguments = mkIRExprVec_3(new_place(kind, size), address, widened(taint_of(address)));
+  if (instruction.class == REPEATS_BYTES || instruction.class == REPEATS_WORDS) CALL(on_string, guard, arguments);
+  else if (kind == LOAD) CALL(on_load, guard, arguments);
+  else CALL(on_store, guard, arguments);
+}
+
+static UInt size_of(const IRExpr *data) {
+  return sizeofIRType(typeOfIRExpr(output->tyenv, data));
+}
+
+static void report_swap(const IRCAS *swap) {
+  UInt size = size_of(swap->dataLo) * (swap->dataHi ? 2 : 1);
+  if (instruction.class != LOCKED) {
+    report_access(LOAD, swap->addr, size, NULL);
+    report_access(STORE, swap->addr, size, NULL);
+    return;
+  }
+  IRExpr *old = widened(IRExpr_RdTmp(swap->oldLo));
+  CALL(on_rmw, NULL, mkIRExprVec_4(new_place(RMW, size), swap->addr, widened(taint_of(swap->addr)), old));
+}
+
+static void report_accesses(const IRStmt *statement) {
+  if (statement->tag == Ist_WrTmp && statement->Ist.WrTmp.data->tag == Iex_Load) {
+    const IRExpr *load = statement->Ist.WrTmp.data;
+    report_access(LOAD, load->Iex.Load.addr, sizeofIRType(load->Iex.Load.ty), NULL);
+  } else if (statement->tag == Ist_Store) {
+    report_access(STORE, statement->Ist.Store.addr, size_of(statement->Ist.Store.data), NULL);
+  } else if (statement->tag == Ist_StoreG) {
+    const IRStoreG *store = statement->Ist.StoreG.details;
+    report_access(STORE, store->addr, size_of(store->data), store->guard);
+  } else if (statement->tag == Ist_LoadG) {
+    const IRLoadG *load = statement->Ist.LoadG.details;
+    IRType result, loaded;
+    typeOfIRLoadGOp(load->cvt, &result, &loaded);
+    report_access(LOAD, load->addr, sizeofIRType(loaded), load->guard);
+  } else if (statement->tag == Ist_CAS) {
+    report_swap(statement->Ist.CAS.details);
+  } else if (statement->tag == Ist_Dirty && statement->Ist.Dirty.details->mFx != Ifx_None) {
+    const IRDirty *dirty = statement->Ist.Dirty.details;
+    report_access(dirty->mFx == Ifx_Read ? LOAD : STORE, dirty->mAddr, dirty->mSize, dirty->guard);
+  }
+}
+
+static void report_entry(void) {
+  const HChar *symbol;
+  UInt label;
+  if (!VG_(get_fnname_if_entry)(VG_(current_DiEpoch)(), pc, &symbol)) return;
+  Hook sync = sync_hook(symbol), operation = operation_hook(symbol, &label);
+  if (operation)
+    CALL(on_operation, NULL, mkIRExprVec_4(new_place(BEGIN, 0), get_register(RSP), word(label), word(operation)));
+  if (sync) CALL(on_sync_call, NULL, mkIRExprVec_4(word(sync), get_register(RSP), get_register(RDI), get_register(RSI)));
+}
+
+/* Returns where the next instruction starts. */
+static Addr report_operand(void) {
+  IRExpr *taint;
+  Addr next;
+  IRExpr *address = operand_address(&instruction, &taint, &next);
+  CALL(on_instruction, NULL, mkIRExprVec_3(new_place(instruction.kind, 1), address, widened(taint)));
+  return next;
+}
+
+static void start_instruction(Addr address) {
+  pc = address;
+  instruction = decode(pc);
+  uncounted++;
+  report_entry();
+  if (instruction.class == FENCES) {
+    CALL(on_instruction, NULL, mkIRExprVec_3(new_place(instruction.kind, 0), word(0), word(0)));
+    end_turn_unless(variable(Ity_I32, &fence_mask));
+  } else if (instruction.class == PREFETCHES) {
+    report_operand();
+  } else if (instruction.class == REPEATS_BYTES || instruction.class == REPEATS_WORDS) {
+    /* Valgrind comes by once an element; about 32 bytes take the time of an instruction. */
+    IRExpr *rest = binary(Iop_And64, get_register(RCX), word(instruction.class == REPEATS_BYTES ? 31 : 3));
+    count_instructions(unary(Iop_1Uto64, binary(Iop_CmpEQ64, rest, word(0))));
+    uncounted--;
+  }
+}
+
+/* Valgrind's CPU has neither clflushopt nor clwb, and libraries that ask would fall back to clflush. */
+static void answer_cpuid(IRStmt *cpuid) {
+  IRExpr *leaf = binary(Iop_32HLto64, unary(Iop_64to32, get_register(RCX)), unary(Iop_64to32, get_register(RAX)));
+  IRExpr *asks = binary(Iop_CmpEQ64, leaf, word(CPUID_FEATURES));
+  add(cpuid);
+  IRExpr *added = temporary(IRExpr_ITE(asks, word(CLFLUSHOPT_AND_CLWB), word(0)));
+  add(IRStmt_Put(register_offset(RBX), binary(Iop_Or64, get_register(RBX), added)));
+}
+
+static void on_undecoded(Place *place) {
+  write_note(NOTE_UNDECODED, *(const UInt *)place->pc, site_of(place), "");
+}
+
+static void serve_request(void) {
+  IRDirty *dirty = call("on_quick_request", on_quick_request, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RAX)));
+  dirty->tmp = newIRTemp(output->tyenv, Ity_I64);
+  add(IRStmt_Dirty(dirty));
+  IRExpr *served = binary(Iop_CmpNE64, IRExpr_RdTmp(dirty->tmp), word(0));
+  add(IRStmt_Exit(served, Ijk_Boring, output->next->Iex.Const.con, GUEST(guest_RIP)));
+}
+
+static void finish_block(void) {
+  IRJumpKind jump = output->jumpkind;
+  /* Valgrind gives up at clwb and clflushopt, and rounds clflush's address. Each ends its block. */
+  if (instruction.class == FLUSHES && (jump == Ijk_NoDecode || jump == Ijk_InvalICache)) {
+    output->next = word(report_operand());
+    jump = output->jumpkind = Ijk_Boring;
+  }
+  prepare_to_leave();
+  if (jump == Ijk_Call) {
+    CALL(on_call, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RSP)));
+  } else if (jump == Ijk_Ret) {
+    CALL(on_return, NULL, mkIRExprVec_2(get_register(RSP), get_register(RAX)));
+  } else if (jump == Ijk_Boring && output->next->tag != Iex_Const) {
+    IRExpr *sp = get_register(RSP);
+    CALL(on_return, binary(Iop_CmpLT64U, variable(Ity_I64, &top_sp), sp), mkIRExprVec_2(sp, word(~0UL)));
+  } else if (jump == Ijk_ClientReq && output->next->tag == Iex_Const) {
+    serve_request();
+  } else if (jump == Ijk_NoDecode) {
+    CALL(on_undecoded, NULL, mkIRExprVec_1(new_place(0, 0)));
+  } else if (instruction.class == PAUSES) {
+    report_spin(NULL);
+  }
+}
+
+IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *layout, const VexGuestExtents *extents,
+                 const VexArchInfo *host, IRType guest_word, IRType host_word) {
+  Addr start = extents->base[0];
+  Bool spins = is_spin_loop(block, start), *needless = find_needless_puts(block);
+  output = deepCopyIRSBExceptStmts(block);
+  unwatched = may_spin(block) ? NULL : find_stack_addresses(block);
+  uncounted = 0;
+  instruction.class = PLAIN;
+  start_taints(block, layout->total_sizeB);
+  Int i = 0;
+  while (i < block->stmts_used && block->stmts[i]->tag != Ist_IMark) add(block->stmts[i++]);
+  for (; i < block->stmts_used; i++) {
+    IRStmt *statement = block->stmts[i];
+    if (statement->tag == Ist_Exit) {
+      prepare_to_leave();
+      if (spins && statement->Ist.Exit.dst->Ico.U64 == start) report_spin(statement->Ist.Exit.guard);
+    }
+    if (statement->tag == Ist_Dirty && instruction.class == IDENTIFIES_CPU) answer_cpuid(statement);
+    else if (!needless[i]) add(statement);
+    if (statement->tag == Ist_IMark) start_instruction(statement->Ist.IMark.addr);
+    report_accesses(statement);
+    propagate_taints(statement);
+  }
+  finish_block();
+  if (spins && block->next->tag == Iex_Const && block->next->Iex.Const.con->Ico.U64 == start) report_spin(NULL);
+  return output;
+}

@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the parts of the Valgrind tool share. Valgrind runs one thread at a time, so nothing here is locked. */
+#pragma once
+#include "pub_tool_basics.h"
+
+#include "libvex_guest_amd64.h"
+#include "pub_tool_aspacemgr.h"
+#include "pub_tool_debuginfo.h"
+#include "pub_tool_hashtable.h"
+#include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_libcfile.h"
+#include "pub_tool_libcprint.h"
+#include "pub_tool_libcproc.h"
+#include "pub_tool_machine.h"
+#include "pub_tool_mallocfree.h"
+#include "pub_tool_rangemap.h"
+#include "pub_tool_seqmatch.h"
+#include "pub_tool_threadstate.h"
+#include "pub_tool_tooliface.h"
+#include "pub_tool_vki.h"
+#include "pub_tool_vkiscnums.h"
+#include "pub_tool_xarray.h"
+
+#define GUEST(field) ((Int) __builtin_offsetof(VexGuestAMD64State, field))
+#define NEW(type) ((type *)VG_(calloc)("pmscope", 1, sizeof(type)))
+#define NEW_LIST(type) VG_(newXA)(VG_(malloc), "pmscope", VG_(free), sizeof(type))
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* As in src/trace/kinds.ts. */
+typedef enum {
+  LOAD, STORE, NTSTORE, RMW, PREFETCH, CLFLUSH, CLFLUSHOPT, CLWB, SFENCE = 9, MFENCE, MSYNC = 12, BEGIN, END, REGION,
+  ACQUIRE, RELEASE, UNMAP = 19, IMAGE, TX_BEGIN, TX_END, TX_ADD, TX_REMOVE, TX_IGNORE, CLEAN, VOLATILE, PERSISTENT,
+  COMPUTE = 31,
+} Kind;
+enum { FLAG_KERNEL = 2, LINE_BYTES = 64, PAGE_BYTES = 4096 };
+
+typedef struct {
+  const HChar *folder;
+  XArray *operations, *pm_globs; /* of const HChar * */
+  Bool dram, values, annotations, interleave;
+} Options;
+extern Options options;
+
+/* One instruction as translated, or one access of it. */
+typedef struct {
+  Addr pc;
+  UInt size;
+  UChar kind;
+  UChar ordinal;     /* how many instructions, with this one, `instructions` does not hold yet when it runs */
+  UInt id;           /* 0 until it has been described to the driver */
+  UInt caller, node; /* the latest answer of stack_node */
+} Place;
+
+typedef enum {
+  NO_HOOK, OPERATION, OPERATION_PART, TAKES, GIVES, READ_LOCKS, WRITE_LOCKS, RW_UNLOCKS, AWAITS_CONDITION, MEETS,
+} Hook;
+
+/* A call on the shadow stack, or with a hook, something to do when the function returns. */
+typedef struct {
+  Addr sp;
+  Place *call;
+  UInt node; /* the call stack up to here; 0 until an event needs it */
+  Hook hook;
+  UWord first, second;
+} Frame;
+
+typedef struct {
+  UInt label;
+  Bool is_marker, recorded;
+} OpenOperation;
+
+enum { WATCHED_ADDRESSES = 8 };
+typedef struct {
+  Bool active, progressed;
+  ULong turned_at; /* the thread's instruction count at the last turn of the loop */
+  ULong batch;     /* where the events of this turn start */
+  UInt row, watched_count;
+  Addr watched[WATCHED_ADDRESSES], woken_by;
+} Spin;
+
+typedef struct {
+  ThreadId tid;
+  UInt number; /* never reused, unlike tid */
+  ULong instructions, accounted; /* run, as of the last switch; and covered by events */
+  Frame *frames, *top, *last_frame;
+  UInt signal_depth; /* 1 + the depth at which a handler took the alternate stack, or 0 */
+  XArray *open;      /* of OpenOperation */
+  Spin spin;
+} Thread;
+
+/* threads.c */
+extern Thread *running;
+extern ULong instructions; /* of the running thread; translated code adds to it */
+extern UInt live_threads;
+extern Bool threaded;      /* whether there has ever been a second thread */
+extern UInt fence_mask;    /* 0 when a fence should end the thread's turn */
+void switch_to(ThreadId tid);
+Thread *thread_at(ThreadId tid);
+UWord read_register(Int offset);
+void track_threads(void);
+void forget_other_threads(ThreadId survivor);
+
+/* sites.c */
+enum { ROOT_NODE = 1 };
+UInt find_node(UInt caller, Place *place);
+UInt calling_site(void);
+UInt label_of(const HChar *text);
+UInt region_label(const HChar *path);
+void repeat_definitions(void);
+
+/* calls.c */
+extern Addr top_sp; /* a stack pointer above this has left the innermost call */
+void start_stack(Thread *thread);
+void refresh_top_sp(void);
+void push_hook(Hook hook, Addr sp, UWord first, UWord second);
+void on_call(Place *call, Addr sp);
+void on_return(Addr sp, UWord result);
+void on_signal(ThreadId tid, Int number, Bool alternate_stack);
+
+/* operations.c */
+Hook operation_hook(const HChar *symbol, UInt *label);
+void on_operation(Place *entry, Addr sp, UWord label, UWord hook);
+void begin_operation(UInt label, Bool is_marker, UInt ordinal);
+void end_function(void);
+void end_marker(void);
+void end_all_operations(void);
+void disown_operations(void);
+
+/* sync.c */
+Hook sync_hook(const HChar *symbol);
+void on_sync_call(UWord hook, Addr sp, UWord first, UWord second);
+void finish_sync_call(const Frame *frame, Int result);
+void sync_edge(Kind kind, Addr object);
+
+/* spin.c */
+extern UInt spinners, spin_mask; /* the mask is 0 when a turn of a spin loop should end the thread's turn */
+void on_spin(void);
+void on_yield(void);
+void watch_access(Addr address, UInt size, Bool changes);
+void resume_spin(void);
+void stop_spin(Thread *thread);
+
+/* accesses.c */
+enum { TAINT_MASK = 0x3fff8 };
+extern UChar taints[TAINT_MASK + 8];
+void expire_dependences(void);
+void on_load(Place *place, Addr address, UWord taint);
+void on_store(Place *place, Addr address, UWord taint);
+void on_rmw(Place *place, Addr address, UWord taint, ULong old);
+void on_string(Place *place, Addr address, UWord taint);
+void on_instruction(Place *place, Addr address, UWord taint);
+void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT size);
+
+/* regions.c */
+typedef struct {
+  Addr start;
+  SizeT length;
+} Span;
+extern Span watched_span; /* translated code reports accesses inside it, and no others */
+extern Span latest_region;
+Bool find_pm(Addr address, SizeT size);
+void update_watched_span(void);
+void map_file(Addr start, SizeT length, Int fd, ULong offset, Bool writable);
+void unmap(Addr start, SizeT length);
+void remap(Addr old_start, SizeT old_length, Addr start, SizeT length);
+void file_changed(Int fd, ULong from, ULong to);
+void file_resized(Int fd);
+void file_synced(Int fd);
+void repeat_regions(void);
+
+/* images.c */
+void record_file_image(Addr address, SizeT length, Int fd, ULong offset);
+void record_memory_image(Addr address, SizeT length, Bool with_zeros);
+
+/* requests.c */
+extern Bool paused;
+UWord on_quick_request(Place *place, const UWord *args);
+Bool on_request(ThreadId tid, UWord *args, UWord *result);
+void note_paused_store(Addr address, SizeT size);
+
+/* syscalls.c */
+void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count);
+void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, SysRes result);
+
+/* instrument.c */
+IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *layout, const VexGuestExtents *extents,
+                 const VexArchInfo *host, IRType guest_word, IRType host_word);
+
+static inline Bool is_pm(Addr address, SizeT size) {
+  return LIKELY(address - latest_region.start < latest_region.length) || find_pm(address, size);
+}
+
+/* The call stack that `place` makes on top of the stack `caller`. */
+static inline UInt stack_node(UInt caller, Place *place) {
+  return LIKELY(place->caller == caller) ? place->node : find_node(caller, place);
+}
+
+static inline UInt site_of(Place *place) {
+  UInt caller = running->top->node;
+  return stack_node(LIKELY(caller) ? caller : calling_site(), place);
+}
