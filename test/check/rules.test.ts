@@ -227,6 +227,10 @@ describe('what a trace does not show', () => {
     expect(await found([S(A), F(A), S(B)], { info: { unrecorded: ['fences'] } })).toEqual(['not-flushed 1 8 0x2000']);
   });
 
+  test('without non-temporal stores, no fence is known to be idle', async () => {
+    expect(await found([N], { info: { unrecorded: ['ntstores'] } })).toEqual([]);
+  });
+
   test('a trace with no PM says so', async () => {
     expect((await checked([S(A)], { info: { unmapped: 'dram' } })).notes).toEqual(['the trace stores nothing to PM']);
   });

@@ -3,7 +3,7 @@ import type { Machine } from '../../machine/schema.js';
 import { replay } from '../../replay/replay.js';
 import type { Run } from '../../replay/run.js';
 import type { Trace } from '../../trace/trace.js';
-import { caveatsOf } from '../durability/caveats.js';
+import { caveatsOf, seesIdleFences } from '../durability/caveats.js';
 import { type Candidate, candidatesOf } from './candidates.js';
 import type { Advice, AdviceResult } from './result.js';
 import { type Edit, Rewriter } from './rewriter.js';
@@ -61,7 +61,8 @@ export async function advise(trace: Trace, options: AdviseOptions = {}): Promise
   const survey = new Survey(lines, machine.lineBytes);
   const before = await replayEdited(trace, machine, survey);
   const isBlind = trace.info.level === 'memory' || trace.info.unrecorded.includes('flushes');
-  const candidates = isBlind ? [] : candidatesOf(survey, lines, machine, before.run.threads.length);
+  const isKnown = ({ change }: Candidate): boolean => change !== 'drop-redundant-fences' || seesIdleFences(trace.info);
+  const candidates = isBlind ? [] : candidatesOf(survey, lines, machine, before.run.threads.length).filter(isKnown);
   const chosen = candidates.slice(0, limit);
   const priced: Advice[] = [];
   for (const candidate of chosen) {

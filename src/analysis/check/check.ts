@@ -3,7 +3,7 @@ import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { type Trace, type TraceInfo, traceWarnings } from '../../trace/trace.js';
-import { caveatsOf } from '../durability/caveats.js';
+import { caveatsOf, seesIdleFences } from '../durability/caveats.js';
 import { Inspector } from './inspector.js';
 import { LEAST_PARTIAL_BLOCKS } from './media-habits.js';
 import type { CheckResult } from './result.js';
@@ -19,6 +19,9 @@ export interface CheckOptions {
 
 const NEED_FENCES: RuleName[] = ['not-fenced', 'not-committed', 'pending-at-cut', 'late-persist', 'overwritten'];
 const NEED_FLUSHES: RuleName[] = [...NEED_FENCES, 'not-flushed', 'redundant-fence'];
+
+const NO_ANNOTATIONS =
+  "PMDK's annotations are not in this trace, so stores that libpmemobj means to be volatile are errors";
 
 /** The rules that a trace cannot answer, and why. */
 function blindSpot({ unrecorded, level }: TraceInfo): { rules: RuleName[]; note?: string } {
@@ -43,11 +46,13 @@ export async function check(trace: Trace, options: CheckOptions = {}): Promise<C
 
   const { durability, events } = inspector;
   const blind = blindSpot(trace.info);
-  const tallies = RULE_NAMES.filter((rule) => !blind.rules.includes(rule)).map((rule) => inspector.tallies[rule]);
+  const skipped = seesIdleFences(trace.info) ? blind.rules : [...blind.rules, 'redundant-fence'];
+  const tallies = RULE_NAMES.filter((rule) => !skipped.includes(rule)).map((rule) => inspector.tallies[rule]);
   const findings = tallies.flatMap((tally) =>
     tally.findings(tally.rule === 'partial-block' ? LEAST_PARTIAL_BLOCKS : 1),
   );
   const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const blamesPmdk = findings.some(({ rule, stack }) => rule === 'not-flushed' && stack[0]?.includes('pmemobj'));
   const idle = suppressors.filter(({ used }) => !used);
   return {
     trace: trace.name,
@@ -62,6 +67,7 @@ export async function check(trace: Trace, options: CheckOptions = {}): Promise<C
       ...traceWarnings(trace.info),
       ...(blind.note ? [blind.note] : caveatsOf(trace.info)),
       ...durability.notes(),
+      ...(blamesPmdk && !durability.isAnnotated ? [NO_ANNOTATIONS] : []),
       ...idle.map(({ given }) => `a suppression matched nothing: ${JSON.stringify({ ...given, reason: undefined })}`),
     ],
   };

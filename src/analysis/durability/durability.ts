@@ -32,6 +32,8 @@ export class Durability {
   readonly volatile = new RangeSet();
   /** The thread of the event in hand. */
   thread!: ThreadState;
+  /** Whether the trace has declared anything clean or volatile. */
+  isAnnotated = false;
   private readonly path: WritePath;
   private storesToPm = false;
 
@@ -186,6 +188,7 @@ export class Durability {
     } else if (kind === Kind.Invalidate && batch.flags[row] & Flag.WholeCache) {
       for (const line of path.lines.within(0, Infinity, policy.lineBytes)) path.invalidate(line);
     } else if (kind === Kind.Msync || kind === Kind.Invalidate || (kind >= Kind.Clean && kind <= Kind.Persistent)) {
+      this.isAnnotated ||= kind === Kind.Clean || kind === Kind.Volatile;
       this.applyToRange(batch, row, kind);
     }
   }
