@@ -33,6 +33,13 @@ export function overrideCombinations(assignments: readonly string[]): Overrides[
   return combinations;
 }
 
+/** `PATH=VALUE` arguments where only one machine can be used. */
+export function singleOverrides(assignments: readonly string[] = []): Overrides {
+  const [overrides, ...others] = overrideCombinations(assignments);
+  if (others.length > 0) throw new InputError('this takes one machine, so give --set one value');
+  return overrides;
+}
+
 /** Every machine of `--machine` with every combination of `--set`. */
 export async function loadMachines(
   names: readonly string[] = [],

@@ -27,6 +27,8 @@ const cpu = z.strictObject({
   fenceReach: whole(0, 512).describe('Further instructions that can start while an sfence waits'),
   storeBuffer: whole(1, 1024).describe('Stores and flushes that can wait without stopping the thread'),
   fillBuffers: whole(1, 1024).describe('Load misses in flight'),
+  fillTurnaroundNs: time('From the arrival of a line from memory until its buffer is free'),
+  evictionNs: time('Further time for which a miss keeps its buffer, per dirty line that it pushes out to memory'),
   ownershipRequests: whole(1, 1024).describe('Store misses (reads for ownership) in flight'),
   fencesBypassed: whole(0, 15).describe('Unfinished fences that a read for ownership can start ahead of'),
   writeCombiningBuffers: whole(1, 1024).describe('Lines of non-temporal stores and flushes in flight'),

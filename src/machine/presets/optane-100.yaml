@@ -21,6 +21,8 @@ sourced:
     interleave: 4KiB
     blockBytes: 256
     writeQueueLines: 8
+    media.writeNs: 108
+    hotLine.writeNs: 267
     readBuffer.blocks: 64
     writeBuffer.blocks: 64
     translation: { entries: 4096, pageBytes: 4KiB }
@@ -68,23 +70,32 @@ assumed:
   remote: { enabled: false, lineNs: 1.9 }
   log: { size: 0, readNs: 10, writeNs: 10 }
 fitted:
-  cpu:
-    fenceReach: 200
-    fillBuffers: 12
-    ownershipRequests: 6
-    fencesBypassed: 1
-    lineIssueNs: 3.4
-    tlb.missNs: 45
-    prefetch: { distance: 16, buffers: 12 }
-  flush: { latencyNs: 58, turnaroundNs: 55 }
-  nonTemporal: { latencyNs: 86, turnaroundNs: 85 }
-  pm:
-    readNs: 130
-    writeNs: 4
-    link: { readNs: 8, writeNs: 12 }
-    media: { latencyNs: 175, readNs: 37, writeNs: 106, readsSlowWrites: 0.6, writesSlowReads: 0.5 }
-    media.followingNs: 60
-    writeBuffer: { drainBlocks: 4, crowdLines: 52, crowdLoss: 0.17 }
-    translation.missNs: 65
-    hotLine.writeNs: 267
-  dram: { readNs: 80, translation.missNs: 18 }
+  cpu.fenceReach: 200
+  cpu.fillTurnaroundNs: 17.1
+  cpu.evictionNs: 6.73
+  cpu.fillBuffers: 13
+  cpu.ownershipRequests: 5
+  cpu.fencesBypassed: 1
+  cpu.lineIssueNs: 3.48
+  cpu.tlb.missNs: 34.2
+  cpu.prefetch.distance: 16
+  cpu.prefetch.buffers: 8
+  flush.latencyNs: 56.3
+  flush.turnaroundNs: 43.1
+  nonTemporal.latencyNs: 83.5
+  nonTemporal.turnaroundNs: 87.8
+  pm.readNs: 140
+  pm.writeNs: 7.13
+  pm.link.readNs: 6.82
+  pm.link.writeNs: 14
+  pm.media.latencyNs: 173
+  pm.media.readNs: 38.4
+  pm.media.readsSlowWrites: 0.687
+  pm.media.writesSlowReads: 0.371
+  pm.media.followingNs: 18.9
+  pm.writeBuffer.drainBlocks: 5.53
+  pm.writeBuffer.crowdLines: 49.3
+  pm.writeBuffer.crowdLoss: 0.184
+  pm.translation.missNs: 79.4
+  dram.readNs: 75
+  dram.translation.missNs: 8.66

@@ -11,7 +11,7 @@ sourced:
     l3.size: 48MiB
   flush.clwbEvicts: false
   pm: { dimms: 8, hotLine.readNs: 0 }
-  dram.dimms: 8
+  dram: { dimms: 8, readNs: 80 }
   remote.latencyNs: 53.5
 assumed:
   cpu: { cores: 32, ipc: 2.4, tlb.entries: 2048 }
@@ -19,8 +19,17 @@ assumed:
   pm.hotLine.windowNs: 0
   dram.link: { readNs: 2.8, writeNs: 3.5 }
 fitted:
-  cpu: { fillBuffers: 18, ownershipRequests: 13, fencesBypassed: 0, writeCombiningBuffers: 16, lineIssueNs: 2 }
-  flush: { latencyNs: 120, turnaroundNs: 30 }
-  nonTemporal: { latencyNs: 90, turnaroundNs: 60 }
-  pm: { link.writeNs: 15, media: { readNs: 32, writeNs: 85 } }
-  dram.readNs: 75
+  cpu.writeCombiningBuffers: 16
+  pm.media.writeNs: 90.4
+  cpu.evictionNs: 56
+  cpu.fillBuffers: 19
+  cpu.ownershipRequests: 12
+  cpu.fencesBypassed: 0
+  cpu.lineIssueNs: 1.92
+  cpu.prefetch.buffers: 9
+  flush.latencyNs: 149
+  flush.turnaroundNs: 9.97
+  nonTemporal.latencyNs: 93.8
+  nonTemporal.turnaroundNs: 63.9
+  pm.link.writeNs: 15.9
+  pm.media.readNs: 27.7

@@ -4,7 +4,11 @@ validation: >-
   Fitted to one lab's single-threaded copies; `pmscope validate` shows the error.
   Its CPU, caches, reads and bandwidth were not measured, and are those of optane-200.
 fitted:
-  cpu.writeCombiningBuffers: 40
-  flush: { latencyNs: 230, turnaroundNs: 30 }
-  nonTemporal: { latencyNs: 180, turnaroundNs: 55 }
-  pm: { readNs: 230, link.writeNs: 4, writeBuffer.drainBlocks: 16 }
+  cpu.writeCombiningBuffers: 64
+  flush.latencyNs: 229
+  flush.turnaroundNs: 20.5
+  nonTemporal.latencyNs: 178
+  nonTemporal.turnaroundNs: 56.2
+  pm.readNs: 223
+  pm.link.writeNs: 3.28
+  pm.writeBuffer.drainBlocks: 22.6

@@ -4,5 +4,5 @@ sourced:
   cpu.ghz: 2.1
 # Set from the one published latency, so validating against it proves nothing.
 assumed:
-  dram.readNs: 132
-  pm.readNs: 388
+  dram.readNs: 141
+  pm.readNs: 398

@@ -4,5 +4,5 @@ sourced:
   cpu.ghz: 3.5
 # Set from the one published latency, so validating against it proves nothing.
 assumed:
-  dram.readNs: 47
-  pm.readNs: 192
+  dram.readNs: 56
+  pm.readNs: 202

@@ -4,5 +4,4 @@ sourced:
   cpu.ghz: 3.9
 # Set from the one published latency, so validating against it proves nothing.
 assumed:
-  dram.readNs: 46
-  pm.readNs: 45
+  dram.readNs: 55

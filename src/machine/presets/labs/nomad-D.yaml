@@ -5,5 +5,5 @@ sourced:
   pm.dimms: 4
 # Set from the one published latency, so validating against it proves nothing.
 assumed:
-  dram.readNs: 88
-  pm.readNs: 174
+  dram.readNs: 97
+  pm.readNs: 183

@@ -3,9 +3,9 @@ description: range3's Cascade Lake with six Optane 100 DIMMs
 sourced:
   pm.dimms: 6
 fitted:
-  cpu.ownershipRequests: 9
-  flush.latencyNs: 82.2
-  flush.turnaroundNs: 31.2
-  nonTemporal.turnaroundNs: 16.5
-  pm.link.writeNs: 10.4
+  cpu.ownershipRequests: 5
+  flush.latencyNs: 96.3
+  flush.turnaroundNs: 21.1
+  nonTemporal.turnaroundNs: 15.7
+  pm.link.writeNs: 10
   pm.writeBuffer.drainBlocks: 12

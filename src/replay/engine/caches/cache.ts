@@ -23,9 +23,9 @@ export function cleanTag(line: u64): u64 {
 
 /** One set-associative array of tags. Under LRU, each set is kept in order of recency. */
 export class Cache {
-  readonly tags: usize;
+  private readonly tags: usize;
   /** Whether the low bits of a line choose its set. */
-  readonly masked: bool;
+  private readonly masked: bool;
   private readonly trees: StaticArray<u64>;
 
   constructor(
@@ -68,6 +68,13 @@ export class Cache {
       if ((load<u64>(way) & ~DIRTY) === wanted) return way;
     }
     return 0;
+  }
+
+  /** Under LRU: uses a line that `find` found at `way`. */
+  @inline promote(line: u64, way: usize, dirty: u64): void {
+    const tag = load<u64>(way);
+    for (const set = this.setOf(line); way > set; way -= 8) store<u64>(way, load<u64>(way - 8));
+    store<u64>(way, tag | dirty);
   }
 
   /** Drops a line. Returns the tag that it had, or 0. */

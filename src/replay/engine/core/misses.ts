@@ -10,6 +10,8 @@ import { STREAMS, Thread } from './thread';
 // How long a line that is not in the nearest cache takes to arrive.
 
 const COHERENCE_NS: f64 = setting('cpu.coherenceNs');
+const FILL_TURNAROUND_NS: f64 = setting('cpu.fillTurnaroundNs');
+const EVICTION_NS: f64 = setting('cpu.evictionNs');
 const TLB_PAGE_SHIFT: u64 = linesShift('cpu.tlb.pageBytes');
 const TLB_MISS_NS: f64 = setting('cpu.tlb.missNs');
 const PREFETCHING: bool = flag('cpu.prefetch.enabled');
@@ -35,13 +37,18 @@ export function translationNs(thread: Thread, line: u64): f64 {
   return TLB_MISS_NS;
 }
 
+/** How much longer than its line takes the latest transfer keeps its buffer. */
+let lingerNs: f64 = 0;
+
 /** When a request that starts at `start` has its line, and memory has taken the lines that it pushed out. */
 export function transfer(thread: Thread, line: u64, source: i32, start: f64): f64 {
   let done: f64;
   if (source === FROM_MEMORY) done = readMemory(thread, line, start);
   else done = start + (source === FROM_PEER ? COHERENCE_NS : levels[source].latencyNs);
+  lingerNs = source === FROM_MEMORY ? FILL_TURNAROUND_NS : 0;
   for (let index = 0, lines = takeEvictedCount(); index < lines; index++) {
     done = max(done, writeMemory(thread, evicted[index], start));
+    lingerNs += EVICTION_NS;
   }
   return done;
 }
@@ -52,7 +59,9 @@ export function request(thread: Thread, buffers: Pool, line: u64, source: i32, i
   const served = transfer(thread, line, source, start);
   // A line that the prefetcher has already asked for waits in the prefetcher's buffer.
   const done = max(served, thread.arrivalOf(line));
-  buffers.holdUntil(served);
+  buffers.holdUntil(served + lingerNs);
+  thread.lastMiss = line;
+  thread.lastMissReleasedAt = served + lingerNs;
   thread.expectArrival(line, done);
   if (PREFETCHING) followStream(thread, line, start);
   return done;
@@ -80,7 +89,7 @@ function followStream(thread: Thread, line: u64, time: f64): void {
     const source = prefetchLine(thread.core, wanted);
     const done = transfer(thread, wanted, source, time);
     if (source >= 0) continue;
-    thread.prefetchBuffers.holdUntil(done);
+    thread.prefetchBuffers.holdUntil(done + lingerNs);
     thread.expectArrival(wanted, done);
   }
 }

@@ -74,10 +74,11 @@ function flushLine(thread: Thread, line: u64, kind: Kind): void {
   const evicts = kind <= Kind.Clflushopt || CLWB_EVICTS;
   closeIfOpen(thread, line);
   const done = sendLine(thread, line, purgeLine(line, evicts, true), FLUSH_COST);
-  // A line that is flushed while still on its way keeps its buffer until the flush is over.
-  const arrival = thread.arrivalOf(line);
-  if (arrival > thread.now() && done > arrival)
-    thread.ownershipRequests.postpone(arrival, done + FLUSH_COST.turnaroundNs);
+  // A flush right behind its line's miss keeps that buffer until the flush is over.
+  if (line === thread.lastMiss && thread.lastMissReleasedAt > thread.now()) {
+    const released = thread.lastMissReleasedAt;
+    thread.ownershipRequests.postpone(released, max(released, done + FLUSH_COST.turnaroundNs));
+  }
   if (evicts) thread.expectArrival(line, done);
   if (kind !== Kind.Clflush) return;
   // Later writes, other flushes among them, are ordered after a clflush.

@@ -37,6 +37,8 @@ export class Thread {
   readonly arrivals: Recent = new Recent(9, 8);
   readonly fillBuffers: Pool = new Pool(count('cpu.fillBuffers'));
   readonly ownershipRequests: Pool = new Pool(count('cpu.ownershipRequests'));
+  lastMiss: u64 = u64.MAX_VALUE;
+  lastMissReleasedAt: f64 = 0;
   readonly prefetchBuffers: Pool = new Pool(count('cpu.prefetch.buffers'));
   readonly streams: StaticArray<i64> = new StaticArray<i64>(3 * STREAMS);
   readonly mappedPages: StaticArray<u32> = new StaticArray<u32>(count('cpu.tlb.entries'));

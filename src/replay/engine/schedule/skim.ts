@@ -1,45 +1,53 @@
 import { Kind } from '../../../trace/kinds';
 import { Space } from '../../codes';
-import { cleanTag, DIRTY, Replacement } from '../caches/cache';
+import { Replacement } from '../caches/cache';
 import { levels } from '../caches/levels';
-import { DIRECT_ACCESS, isWithinLine } from '../core/execute';
+import { DIRECT_ACCESS } from '../core/execute';
 import { Thread } from '../core/thread';
-import { DRAM_LINE, FIXED_TIMING, LINE_SHIFT } from '../settings';
+import { DRAM_LINE, FIXED_TIMING, LINE_BYTES, LINE_SHIFT } from '../settings';
 import { addrColumn, addressMap, gapColumn, kindColumn, sizeColumn } from './columns';
 
 export function canSkim(thread: Thread): bool {
   const cache = thread.nearestCache;
-  return FIXED_TIMING && DIRECT_ACCESS && cache.masked && cache.replacement === Replacement.Lru;
+  return FIXED_TIMING && DIRECT_ACCESS && cache.replacement === Replacement.Lru;
 }
 
 /**
  * Under fixed timing, a lone thread's hits in the nearest cache are only counted. Takes such rows from `first` on,
- * with no branch on load or store, and returns the first row that needs the model.
+ * a line's run at a time, and returns the first row that needs the model.
  */
 export function skimHits(thread: Thread, first: usize, rows: usize): usize {
   if (addressMap.space > Space.Dram || thread.openLines.length || thread.commitAt > thread.now()) return first;
   const cache = thread.nearestCache;
-  const tags = cache.tags;
-  const setMask = cache.sets - 1;
-  const setBytes = cache.ways * 8;
   const device = addressMap.space === Space.Dram ? DRAM_LINE : 0;
   const start = addressMap.first;
   const extent = addressMap.extent;
+  const kinds = kindColumn;
+  const addresses = addrColumn;
+  const sizes = sizeColumn;
+  const gapsBefore = gapColumn;
+  const lineBytes = <u64>LINE_BYTES;
   let gaps: u64 = 0;
   let row = first;
-  for (; row < rows; row++) {
-    const kind = <Kind>load<u8>(kindColumn + row);
-    const address = load<u64>(addrColumn + 8 * row);
-    if (kind > Kind.Store || address - start > extent) break;
-    if (!isWithinLine(address, load<f64>(sizeColumn + 8 * row))) break;
-    const line = (address >> LINE_SHIFT) | device;
-    const set = tags + (<u32>line & setMask) * setBytes;
-    const tag = load<u64>(set);
+  while (row < rows) {
+    const lineStart = load<u64>(addresses + 8 * row) & ~(lineBytes - 1);
+    const line = (lineStart >> LINE_SHIFT) | device;
+    if (lineStart < start || lineStart + lineBytes - 1 - start > extent) break;
+    const way = cache.find(line);
+    if (!way) break;
+    const runStart = row;
     // The number of a store is the dirty bit.
-    if ((tag & ~DIRTY) === cleanTag(line)) store<u64>(set, tag | <u64>kind);
-    else if (cache.find(line)) cache.access(line, <u64>kind);
-    else break;
-    gaps += load<u32>(gapColumn + 4 * row);
+    let kindsSeen: u32 = 0;
+    do {
+      const kind = <u32>load<u8>(kinds + row);
+      const offset = load<u64>(addresses + 8 * row) - lineStart;
+      if (offset >= lineBytes || kind > <u32>Kind.Store) break;
+      if (load<f64>(sizes + 8 * row) > <f64>(<i32>(lineBytes - offset))) break;
+      kindsSeen |= kind;
+      gaps += load<u32>(gapsBefore + 4 * row);
+    } while (++row < rows);
+    if (row === runStart) break;
+    cache.promote(line, way, kindsSeen);
   }
   levels[0].hits += row - first;
   thread.instructions += <f64>(gaps + (row - first));
