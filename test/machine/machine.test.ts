@@ -66,7 +66,8 @@ describe('files', () => {
   });
 
   test.for([
-    ['', 'must hold settings'],
+    ['', 'is empty'],
+    ['- optane-100', 'must hold settings'],
     ['pm.dimms: 1', 'start from a preset'],
     ['extend: optane-100', 'did you mean "extends"'],
     ['extends: optane100', 'did you mean "optane-100"'],

@@ -1,4 +1,3 @@
-import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
 import { machineOptions, printOptions } from '../options.js';
 import type { Output } from '../print.js';
@@ -19,10 +18,8 @@ async function listing(all: boolean): Promise<Output> {
 
 async function details(name: string, assignments: string[]): Promise<Output> {
   const { describeMachine } = await import('../../machine/describe.js');
-  const { overrideCombinations } = await import('../../machine/load.js');
-  const [overrides, ...others] = overrideCombinations(assignments);
-  if (others.length > 0) throw new InputError('one machine is shown at a time, so give --set one value');
-  const { machine, settings } = describeMachine(name, overrides);
+  const { singleOverrides } = await import('../../machine/load.js');
+  const { machine, settings } = describeMachine(name, singleOverrides(assignments));
   const rows = settings.map(({ path, value, origin, from }) => [path, value, origin, from]);
   return {
     json: machine,

@@ -79,7 +79,7 @@ export function duration(
   const translated = dimms * translation.entries * translation.pageBytes;
   const { tlb } = machine.cpu;
   let warmUp = (SETTLING_LINES * LINE) / bytes;
-  if (leavesDirty || span < 8 * cached) warmUp = Math.max(warmUp, Math.min(1.4 * cached, 4 * span) / threads / bytes);
+  if (leavesDirty || span < 8 * cached) warmUp = Math.max(warmUp, Math.min(1.7 * cached, 4 * span) / threads / bytes);
   if (row.pattern !== 'seq' && bytes <= translation.pageBytes) {
     const mappedPages = Math.min(tlb.entries, span / tlb.pageBytes);
     const translatedPages = span < 8 * translated ? Math.min(span, translated) / translation.pageBytes / threads : 0;

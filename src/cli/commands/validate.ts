@@ -1,0 +1,46 @@
+import { defineCommand } from '../command.js';
+import { machineOptions, outputOption, printOptions, text } from '../options.js';
+
+export default defineCommand({
+  usage: 'validate [table]',
+  summary: "Compare the model's predictions with measurements of real hardware",
+  examples: [
+    ['validate -o accuracy.html', 'Predict the bundled measurements, and draw the curves'],
+    ['validate mine.csv --machine mine.yaml', 'Check a machine file against your own'],
+  ],
+  options: (yargs) =>
+    yargs
+      .positional('table', { type: 'string', describe: 'A CSV of measurements (default: the bundled ones)' })
+      .options({
+        machine: { ...text('Predict every row on this preset or file'), alias: 'm' },
+        set: { ...machineOptions.set, describe: 'Override a setting: PATH=VALUE' },
+        output: outputOption('Write a report with the curves'),
+        ...printOptions,
+      }),
+  async run(args) {
+    const { singleOverrides } = await import('../../machine/load.js');
+    const { refuseOverwriting } = await import('../../support/output-file.js');
+    const { errorTable, pointTable, validationBlocks, verdict } = await import('../../studies/validate/page.js');
+    const { readMeasurements } = await import('../../studies/validate/table.js');
+    const { validate } = await import('../../studies/validate/validate.js');
+    const { print } = await import('../print.js');
+    const { showProgress } = await import('../progress.js');
+    if (args.output) refuseOverwriting(args.output, [args.table ?? '', args.machine ?? '']);
+    const rows = readMeasurements(args.table);
+    const options = { machine: args.machine, overrides: singleOverrides(args.set) };
+    const result = await showProgress('Predicting', (onProgress) => validate(rows, { ...options, onProgress }));
+    if (args.output) {
+      const { writeFigureReport } = await import('../../report/figure-report.js');
+      await writeFigureReport(args.output, {
+        title: 'The model against real hardware',
+        blocks: validationBlocks(rows, result),
+      });
+    }
+    const tables = [
+      pointTable(result),
+      errorTable('experiment', result.experiments),
+      errorTable('machine', result.machines),
+    ];
+    await print(args, { json: result, tables, summary: [verdict(result)] });
+  },
+});

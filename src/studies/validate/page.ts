@@ -1,0 +1,107 @@
+import type { Block, Figure, Table } from '../../report/blocks.js';
+import type { Measurement } from './measurement.js';
+import type { Point, Validation } from './validate.js';
+
+export const percent = (error: number): number => Math.round(1000 * error) / 10;
+
+export function errorTable(title: 'experiment' | 'machine', groups: Validation['experiments']): Table {
+  return {
+    type: 'table',
+    title: `Error by ${title}`,
+    columns: [title, 'points', 'median (%)', 'mean (%)', 'worst (%)'],
+    rows: groups.map(({ name, points, medianError, meanError, worstError }) => [
+      name,
+      points,
+      ...[medianError, meanError, worstError].map(percent),
+    ]),
+  };
+}
+
+export function pointTable({ points }: Validation): Table {
+  return {
+    type: 'table',
+    title: 'Predicted against measured',
+    columns: ['id', 'machine', 'predicted', 'measured', 'unit', 'error (%)', 'scored'],
+    rows: points.map(({ id, machine, predicted, measured, unit, error, scored }) => {
+      return [id, machine, predicted, measured, unit, error === null ? null : percent(error), scored ? 'yes' : 'no'];
+    }),
+  };
+}
+
+export function verdict({ overall }: Validation): string {
+  if (!overall) return 'No row is scored: each has no value, or is of grade C.';
+  return `Over ${overall.points} scored points, the median error is ${percent(overall.medianError)}% and the mean ${percent(overall.meanError)}%.`;
+}
+
+const AXES = [
+  { title: 'access size (B)', of: (row: Measurement): number => row.accessBytes },
+  { title: 'threads', of: (row: Measurement): number => row.threads },
+  { title: 'working set per thread (B)', of: (row: Measurement): number => (row.workingSetBytes ?? 1) / row.threads },
+];
+
+/** One panel for each machine and kind of access, along whichever column varies most. */
+function curves(title: string, pairs: [Measurement, Point][]): Figure {
+  const spread = (axis: (typeof AXES)[number]): number => new Set(pairs.map(([row]) => axis.of(row))).size;
+  const axis = AXES.reduce((best, other) => (spread(other) > spread(best) ? other : best));
+  const values = pairs.flatMap(([row, { id, machine, predicted, measured }]) => {
+    const threads = axis !== AXES[1] && row.threads > 1 && `${row.threads} threads`;
+    const variant = row.extra.chain?.replace(/_\d+/g, '') ?? `${row.op} ${row.pattern ?? ''}`;
+    const panel = [machine, variant.trim(), row.extra.clwb, row.extra.placement, row.extra.numa, threads]
+      .filter(Boolean)
+      .join(', ');
+    const shown = Object.entries({ predicted, measured }).filter(([, value]) => value !== null);
+    return shown.map(([source, value]) => ({ id, panel, x: axis.of(row), source, value }));
+  });
+  const [[{ metric, unit }]] = pairs;
+  const spec = {
+    data: { values },
+    width: 200,
+    height: 110,
+    mark: { type: 'line', point: true },
+    encoding: {
+      facet: { field: 'panel', columns: 4, title: null, header: { labelLimit: 230 } },
+      x: {
+        field: 'x',
+        type: 'quantitative',
+        title: axis.title,
+        scale: { type: 'log', base: 2 },
+        axis: { format: '~s', tickCount: 5 },
+      },
+      y: { field: 'value', type: 'quantitative', title: unit },
+      color: { field: 'source', title: null, legend: { orient: 'top' } },
+      detail: { field: 'source' },
+    },
+  };
+  return { type: 'figure', title, caption: metric.replaceAll('_', ' '), spec };
+}
+
+export function validationBlocks(rows: readonly Measurement[], validation: Validation): Block[] {
+  const groups = new Map<string, [Measurement, Point][]>();
+  for (const [index, row] of rows.entries()) {
+    const key = `${row.experiment}: ${row.metric} (${row.unit})`;
+    groups.set(key, [...(groups.get(key) ?? []), [row, validation.points[index]]]);
+  }
+  const errors = validation.points
+    .filter(({ scored }) => scored)
+    .map(({ id, experiment, error }) => ({ id, experiment, error: percent(error ?? 0) }));
+  const overview = {
+    data: { values: errors },
+    mark: 'point',
+    encoding: {
+      x: { field: 'error', type: 'quantitative', title: 'predicted over measured (% above or below)' },
+      y: { field: 'experiment', title: null },
+      detail: { field: 'id' },
+    },
+  };
+  const sources = new Set(rows.map(({ source }) => source.split(':')[0]).filter(Boolean));
+  return [
+    { type: 'text', tone: 'lead', text: verdict(validation) },
+    { type: 'figure', title: 'The error of every scored point', spec: overview },
+    { ...errorTable('experiment', validation.experiments), half: true },
+    { ...errorTable('machine', validation.machines), half: true },
+    { type: 'heading', text: 'Curves' },
+    ...[...groups].map(([title, pairs]) => curves(title, pairs)),
+    { ...pointTable(validation), folded: true },
+    { type: 'text', tone: 'quiet', text: sources.size > 0 ? `Measurements from ${[...sources].join(', ')}.` : '' },
+  ];
+}
