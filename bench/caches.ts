@@ -1,0 +1,72 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Run } from '../src/replay/run.js';
+import { type Bench, type Figure, memory, PMSCOPE, timeRatio } from './bench.js';
+import { arrowTrace, baselineProgram, dinTrace, type Pattern, rawAccesses } from './inputs.js';
+
+const DINERO_CACHES = [
+  ['l1-d', '32k', 8],
+  ['l2-u', '1m', 16],
+  ['l3-u', '32m', 16],
+].flatMap(([level, size, ways]) => [`-${level}size`, `${size}`, `-${level}bsize`, '64', `-${level}assoc`, `${ways}`]);
+
+async function* againstBaseline(bench: Bench, pattern: Pattern): AsyncIterable<Figure> {
+  const command = [await baselineProgram(bench), 'run', await rawAccesses(bench, pattern)];
+  // Its own figure, which leaves out reading the trace.
+  const baseline = bench.best(() => {
+    const cost = bench.once(command);
+    return { ...cost, cpuSeconds: JSON.parse(cost.stdout).seconds };
+  });
+  const trace = await arrowTrace(bench, pattern);
+  const plain = bench.pmscope('replay', trace, '--machine', 'plain-lru', '--json');
+  const { caches }: Run = JSON.parse(plain.stdout).runs[0];
+  const { misses, writebacks } = JSON.parse(baseline.stdout);
+  if (
+    !isDeepStrictEqual(
+      [caches.map((cache) => cache.misses), caches.map((cache) => cache.writebacks)],
+      [misses, writebacks],
+    )
+  ) {
+    throw new Error(`plain-lru and cache_baseline disagree on ${pattern}`);
+  }
+  yield timeRatio(`plain-lru / baseline, ${pattern}`, plain.cpuSeconds, baseline.cpuSeconds, { atMost: 2.5 });
+  if (pattern === 'local') {
+    const timed = bench.pmscope('replay', trace, '--machine', 'optane-100');
+    yield timeRatio('optane-100 / baseline, local', timed.cpuSeconds, baseline.cpuSeconds, { atMost: 10 });
+    yield memory('optane-100, local', timed);
+  }
+  const { dinero } = bench.options;
+  if (!dinero) return;
+  const din = await dinTrace(bench, pattern);
+  const peer = bench.once([
+    'sh',
+    '-c',
+    'trace=$1; shift; "$0" "$@" < "$trace"',
+    dinero,
+    din,
+    ...DINERO_CACHES,
+    '-informat',
+    'd',
+  ]);
+  yield timeRatio(`Dinero IV / baseline, ${pattern}`, peer.cpuSeconds, baseline.cpuSeconds);
+}
+
+const VANS_REQUESTS = 100_000;
+
+/** VANS has no caches, so both get the same memory requests. */
+async function* againstVans(bench: Bench): AsyncIterable<Figure> {
+  const { vans, vansConfig } = bench.options;
+  if (!vans || !vansConfig) return;
+  const source = await arrowTrace(bench, 'random', VANS_REQUESTS);
+  const requests = await bench.input('requests.vans', (path) =>
+    bench.once([...PMSCOPE, 'export', source, '--format', 'vans', '-o', path]),
+  );
+  const peer = bench.once([vans, '-c', vansConfig, '-t', requests]);
+  const ours = bench.pmscope('replay', requests, '--format', 'vans', '--set', 'pm.dimms=1');
+  yield timeRatio(`VANS / optane-100, ${VANS_REQUESTS} requests`, peer.cpuSeconds, ours.cpuSeconds);
+}
+
+export async function* caches(bench: Bench): AsyncIterable<Figure> {
+  yield* againstBaseline(bench, 'local');
+  yield* againstBaseline(bench, 'random');
+  yield* againstVans(bench);
+}

@@ -1,0 +1,43 @@
+// npm run bench -- [PART...] [--dinero PATH] [--vans PATH --vans-config PATH] [--work FOLDER] [--runs N]
+import { cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { print } from '../src/cli/print.js';
+import { scratchFolder } from '../src/support/cleanup.js';
+import { Bench, type Figure } from './bench.js';
+import { caches } from './caches.js';
+import { importing } from './importing.js';
+import { billion, scaling } from './scaling.js';
+import { startup } from './startup.js';
+
+const PARTS: Record<string, (bench: Bench) => AsyncIterable<Figure>> = { startup, caches, importing, scaling, billion };
+
+function verdict({ value, target }: Figure): string[] {
+  if (!target) return ['', ''];
+  const [limit, met] =
+    'atMost' in target
+      ? [`<= ${target.atMost}`, value <= target.atMost]
+      : [`>= ${target.atLeast}`, value >= target.atLeast];
+  return [limit, met ? 'met' : 'MISSED'];
+}
+
+const text = { type: 'string' } as const;
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { dinero: text, vans: text, 'vans-config': text, work: text, runs: { ...text, default: '3' } },
+});
+const names = positionals.length > 0 ? positionals : Object.keys(PARTS).filter((name) => name !== 'billion');
+if (!names.every((name) => name in PARTS)) throw new Error(`the parts are ${Object.keys(PARTS).join(', ')}`);
+
+const [work, dinero, vans, vansConfig] = [values.work, values.dinero, values.vans, values['vans-config']].map(
+  (path) => path && resolve(path),
+);
+const bench = new Bench({ work: work ?? scratchFolder().path, runs: Number(values.runs), dinero, vans, vansConfig });
+const figures: Figure[] = [];
+for (const name of names) {
+  process.stderr.write(`measuring ${name}\n`);
+  for await (const figure of PARTS[name](bench)) figures.push(figure);
+}
+const title = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}; CPU time of the whole process unless stated`;
+const rows = figures.map((figure) => [figure.job, figure.value, figure.unit, ...verdict(figure), figure.basis]);
+await print({}, { json: figures, tables: [{ title, columns: ['job', 'figure', 'unit', 'target', '', 'from'], rows }] });
