@@ -53,7 +53,7 @@ export class StringTable {
 }
 
 export interface BatchNeeds {
-  /** With false, a reader may leave stored bytes out. Regions' file offsets go with them. */
+  /** With false, a reader may leave stored bytes out. Regions keep their file offsets. */
   values?: boolean;
 }
 

@@ -1,6 +1,5 @@
-import type { Run } from '../../replay/run.js';
 import { defineCommand } from '../command.js';
-import { databaseOptions, machineOptions, printOptions, traceOptions } from '../options.js';
+import { databaseOptions, jobsOptions, machineOptions, printOptions, traceOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'replay <traces..>',
@@ -14,19 +13,19 @@ export default defineCommand({
       ...machineOptions,
       detail: { type: 'boolean', describe: 'With --json: add histograms, timelines, and stalls by site' },
       ...databaseOptions,
+      ...jobsOptions,
       ...traceOptions,
       ...printOptions,
     }),
   async run(args) {
-    const { loadMachines } = await import('../../machine/load.js');
-    const { openTrace } = await import('../../formats/open.js');
-    const { replayAll } = await import('../../replay/replay.js');
+    const { replayFiles } = await import('../../studies/replay-files.js');
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
+    const { showProgress } = await import('../progress.js');
     const { runsAsCsv, runTables } = await import('../run-tables.js');
-    const machines = await loadMachines(args.machine, args.set);
-    const runs: Run[] = [];
-    for (const path of args.traces) runs.push(...(await replayAll(await openTrace(path, args), machines)));
+    const { traces, machine: machines, set, db, jobs, format, skipBad, columns } = args;
+    const options = { machines, set, db, jobs, format, skipBad, columns };
+    const runs = await showProgress('Replaying', (onProgress) => replayFiles(traces, { ...options, onProgress }));
     printWarnings(runs.flatMap(({ warnings }) => warnings));
     const json = { runs: args.detail ? runs : runs.map(({ detail: _, ...run }) => run) };
     await print(args, { json, tables: runTables(runs), csv: runsAsCsv(runs) });

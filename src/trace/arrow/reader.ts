@@ -5,6 +5,7 @@ import { Message, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import { breathe } from '../../support/cleanup.js';
 import { InputError, messageOf, withFile } from '../../support/errors.js';
 import { EventBatch } from '../batch.js';
+import { Kind } from '../kinds.js';
 import { LIMITS } from '../limits.js';
 import { type BatchNeeds, StringTable, type Trace } from '../trace.js';
 import { decodedLength, decodeInto } from './compression.js';
@@ -65,7 +66,8 @@ class BatchDecoder {
     batch.length = rows;
     for (const [column, target] of fixedBuffers(batch, this.sizeWords).entries()) {
       const [name, stored] = [FIXED_COLUMNS[column], buffers[column]];
-      if (!withValues && (name === 'value' || name === 'dataOffsets')) continue;
+      if (!withValues && name === 'dataOffsets') continue;
+      if (!withValues && name === 'value' && !Buffer.from(batch.kind.buffer, 0, rows).includes(Kind.Region)) continue;
       // A constant column is stored as the same few bytes in every batch, and needs decoding once.
       if ((batch.tokens[name] as Buffer | undefined)?.equals(stored)) continue;
       decodeInto(stored, target);
