@@ -15,12 +15,32 @@ export const COLOURS = {
 
 /** The width of a full-width chart on a wide screen, and in a saved file. */
 export const FULL_WIDTH = 960;
-const LEGEND_ENTRY_WIDTH = 125;
+const LETTER_WIDTH = 6.8;
+const [USUAL_LEGEND_LETTERS, MOST_LEGEND_LETTERS] = [12, 30];
 
 // Text and lines take the colour of the page around them, so one drawing serves light, dark and print.
 const INK = 'currentColor';
 
-function configFor(width: number): Config {
+/** Names differ most at their ends, so a long one loses the keys of its settings, and then its middle. */
+function shortened(letters: number): string {
+  const values = "replace('' + datum.label, regexp('[A-Za-z0-9_.]+=', 'g'), '')";
+  return `length('' + datum.label) > ${letters} ? truncate(${values}, ${letters}, 'center') : datum.label`;
+}
+
+export const LEGEND_LABEL = shortened(MOST_LEGEND_LETTERS);
+
+type Encoding = Record<string, { scale?: { domain?: unknown } } | undefined>;
+
+function longestName(channel: Encoding[string]): number {
+  const domain = channel?.scale?.domain;
+  return Array.isArray(domain) ? domain.reduce((most, name) => Math.max(most, String(name).length), 0) : 0;
+}
+
+function configFor(width: number, { y, color }: Encoding): Config {
+  const axisLetters = Math.floor((width * 0.45) / LETTER_WIDTH);
+  // A legend starts where the plot does, and is cut off at the edge unless it wraps.
+  const legendWidth = width - Math.max(60, LETTER_WIDTH * Math.min(axisLetters, longestName(y)));
+  const entryWidth = LETTER_WIDTH * Math.min(longestName(color) || USUAL_LEGEND_LETTERS, MOST_LEGEND_LETTERS) + 26;
   const text = {
     labelColor: INK,
     titleColor: INK,
@@ -45,16 +65,21 @@ function configFor(width: number): Config {
       gridOpacity: 0.1,
       tickColor: INK,
       tickOpacity: 0.3,
-      labelLimit: Math.round(Math.min(280, width * 0.42)),
+      labelLimit: 0,
       labelSeparation: 6,
       titlePadding: 8,
     },
-    axisYBand: { ticks: false, domain: false, labelPadding: 8 },
+    axisYBand: {
+      ticks: false,
+      domain: false,
+      labelPadding: 8,
+      labelExpr: shortened(axisLetters),
+    },
     legend: {
       ...text,
       orient: 'top',
-      columns: Math.max(1, Math.floor(width / LEGEND_ENTRY_WIDTH)),
-      labelLimit: 220,
+      columns: Math.max(1, Math.floor(legendWidth / entryWidth)),
+      labelLimit: 0,
       offset: 10,
     },
     range: { category: Object.values(COLOURS), heatmap: { scheme: 'viridis' }, ramp: { scheme: 'viridis' } },
@@ -63,7 +88,7 @@ function configFor(width: number): Config {
 
 /** The spec as it is drawn and saved: in the house style, and `width` wide unless it has a size of its own. */
 export function styled(spec: Spec, width: number): TopLevelSpec {
-  const { config, encoding = {} } = spec as { config?: Config; encoding?: object };
+  const { config, encoding = {} } = spec as { config?: Config; encoding?: Encoding };
   const faceted = ['row', 'column', 'facet'].some((channel) => channel in encoding);
   const fills = ('mark' in spec || 'layer' in spec) && !('width' in spec) && !faceted;
   return {
@@ -72,7 +97,7 @@ export function styled(spec: Spec, width: number): TopLevelSpec {
     padding: 4,
     ...(fills && { width, autosize: { type: 'fit-x', contains: 'padding' } }),
     ...spec,
-    config: { ...configFor(width), ...config },
+    config: { ...configFor(width, encoding), ...config },
   } as TopLevelSpec;
 }
 

@@ -23,7 +23,7 @@ function compare(a: Cell, b: Cell, sign: number): number {
 
 function cellOf(cell: Cell, numeric: boolean): HTMLElement {
   const text = typeof cell === 'number' ? number(cell) : String(cell ?? '');
-  return element('td', numeric ? 'number' : text.length > 28 ? 'long' : '', text);
+  return element('td', numeric ? 'number' : text.length > 48 ? 'long' : '', text);
 }
 
 function sortableTable({ columns, rows, shown = SHOWN }: Table): HTMLElement[] {

@@ -1,0 +1,84 @@
+import type { RunSummary } from '../results/store/records.js';
+import { type ResultStore, withStore } from '../results/store/store.js';
+import { InputError } from '../support/errors.js';
+import { suggest } from '../support/suggest.js';
+import { type Trace, withProgress } from '../trace/trace.js';
+import { type AnalysisOptions, analyse } from './data/analyse.js';
+import { type CrashOutcome, digestCrash } from './data/crashes.js';
+import { operationsShown } from './data/digest.js';
+import { gather, MOST_DETAILED_TRACES } from './data/gather.js';
+import { chosenMachines, type MachineChoice, runsOfTrace, storedRuns } from './data/runs.js';
+import { shrunk } from './data/shrink.js';
+import type { Analyses, ReportData } from './model.js';
+
+const MOST_ANALYSED_MACHINES = 4;
+/** Machines after the first are checked, advised on and followed only while their events add up to no more. */
+const ANALYSED_EVENTS = 2_000_000;
+
+export interface BuildOptions extends MachineChoice, AnalysisOptions {
+  /** Without any, the report is of stored runs. */
+  traces?: readonly Trace[];
+  /** The ids of the stored runs to report; by default all. */
+  runs?: readonly number[];
+  db?: string;
+  title?: string;
+  /** Results of `crash`, whose counterexamples are shown. */
+  crashes?: readonly CrashOutcome[];
+  /** A trace is read several times; this tells how far the current pass is. */
+  onProgress?(events: number, total?: number): void;
+}
+
+function refuseMixedUp({ traces = [], runs = [], set = [], calls, fixes, suppressions = [] }: BuildOptions): void {
+  if (traces.length > 0 && runs.length > 0) throw new InputError('report either traces or --run, not both');
+  const needsTrace = {
+    '--set': set.length,
+    '--call': calls?.size,
+    '--fixes': fixes,
+    '--suppress': suppressions.length,
+  };
+  const [flag] = Object.entries(needsTrace).find(([, given]) => given) ?? [];
+  if (flag && traces.length === 0) throw new InputError(`${flag} needs a trace to replay; name its file`);
+}
+
+async function fromTraces(
+  store: ResultStore,
+  given: readonly Trace[],
+  options: BuildOptions,
+): ReturnType<typeof gather> {
+  const machines = await chosenMachines(options);
+  const watched = given.map((trace) =>
+    withProgress(trace, (events) => options.onProgress?.(events, trace.info.events)),
+  );
+  const traces = new Map<string, { trace: Trace; runs: RunSummary[] }>();
+  for (const trace of watched) {
+    const runs = await runsOfTrace(store, trace, machines, options.set);
+    traces.set(`${runs[0].traceHash}${trace.name}`, { trace, runs });
+  }
+  const detailed = [...traces.values()].slice(0, MOST_DETAILED_TRACES);
+  const shown = detailed.map(({ runs }) => operationsShown(store.get(runs[0].id).run));
+  for (const name of options.calls?.keys() ?? []) {
+    const known = [...new Set(shown.flat())];
+    const hint = known.length > 0 ? suggest(name, known) : 'there are none';
+    if (!known.includes(name)) throw new InputError(`--call names no operation of the report: "${name}"; ${hint}`);
+  }
+  const events = detailed.reduce((sum, { runs }) => sum + runs[0].events, 0);
+  const analysed = Math.min(MOST_ANALYSED_MACHINES, 1 + Math.floor(ANALYSED_EVENTS / events));
+  const analyses = new Map<number, Analyses>();
+  for (const [index, { trace, runs }] of detailed.entries()) {
+    for (const { id } of runs.slice(0, analysed))
+      analyses.set(id, await analyse(trace, store.get(id), shown[index], options));
+  }
+  const runs = [...traces.values()].flatMap((one) => one.runs);
+  return gather(store, runs, analyses);
+}
+
+/** Gathers what a report shows. Traces are replayed, and their runs stored, where the database lacks them. */
+export async function buildReport(options: BuildOptions = {}): Promise<ReportData> {
+  refuseMixedUp(options);
+  const { traces = [], runs = [], crashes = [], db, title } = options;
+  const gathered =
+    traces.length > 0
+      ? await withStore(db, 'write', (store) => fromTraces(store, traces, options))
+      : await withStore(db, 'read', (store) => gather(store, storedRuns(store, runs, options.machines)));
+  return shrunk({ title, ...gathered, crashes: crashes.map(digestCrash) });
+}

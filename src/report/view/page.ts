@@ -1,0 +1,37 @@
+import type { Page, Selection } from '../blocks.js';
+import { counted } from '../format.js';
+import type { ReportData } from '../model.js';
+import { answer } from './answer.js';
+import { oneCall } from './call.js';
+import { findings } from './findings.js';
+import { focusOf } from './focus.js';
+import { latency } from './latency.js';
+import { machines } from './machines.js';
+import { media } from './media.js';
+import { method } from './method.js';
+import { operations } from './operations.js';
+import { sites } from './sites.js';
+import { sweep } from './sweep.js';
+import { threads } from './threads.js';
+
+/** In the order of the page. */
+const SECTIONS = [answer, sweep, operations, machines, latency, sites, oneCall, findings, threads, media, method];
+
+/** The report as one choice of its filters shows it. The browser and the command line both draw from this. */
+export function reportPage(data: ReportData, selection: Selection = {}): Page {
+  const focus = focusOf(data, selection);
+  const { trace, run, filters } = focus;
+  const sizes = {
+    event: trace.events,
+    thread: run.threads,
+    operation: trace.operationCount,
+  };
+  return {
+    title: data.title ?? trace.name,
+    subtitle: Object.entries(sizes)
+      .map(([noun, count]) => counted(count, noun))
+      .join(' · '),
+    filters,
+    blocks: SECTIONS.flatMap((section) => section(focus)),
+  };
+}
