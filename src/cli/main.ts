@@ -25,7 +25,15 @@ function fail(error: unknown): void {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => (error.code === 'EPIPE' ? process.exit() : fail(error)));
 process.stderr.on('error', () => {});
 
-const args = process.argv.slice(2);
+/** yargs drops a lone dash, so it is spelt out: standard input, or after -o standard output. */
+function spellOutDashes(given: string[]): string[] {
+  return given.map((arg, at) => {
+    if (arg !== '-' || given.slice(0, at).includes('--')) return arg;
+    return ['-o', '--output'].includes(given[at - 1]) ? '/dev/stdout' : '/dev/stdin';
+  });
+}
+
+const args = spellOutDashes(process.argv.slice(2));
 try {
   await yargs(args)
     .scriptName('pmscope')

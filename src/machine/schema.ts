@@ -114,6 +114,7 @@ export const machineSchema = z.strictObject({
   caches: z.record(z.string().regex(/^[a-z]/i), cache).describe('The levels by name, nearest first'),
   flush: z.strictObject({
     as: z.enum(['recorded', 'clflush', 'clflushopt', 'clwb']).describe('Replay every flush as this instruction'),
+    refetchNs: time('The least time from the end of a flush until the line that it dropped can be back'),
     clwbEvicts: z.boolean().describe('Whether clwb drops the line, as clflushopt does'),
     ...writeCost,
   }),

@@ -80,6 +80,7 @@ fitted:
   cpu.tlb.missNs: 34.2
   cpu.prefetch.distance: 16
   cpu.prefetch.buffers: 8
+  flush.refetchNs: 50
   flush.latencyNs: 56.3
   flush.turnaroundNs: 43.1
   nonTemporal.latencyNs: 83.5

@@ -14,6 +14,7 @@ import { closeAllLines, closeIfOpen, FLUSH_COST, sendLine } from './writes';
 /** 0 keeps the recorded instruction; the others are in the order of `Kind`. */
 const FLUSH_AS: i32 = choice('flush.as', 'recorded|clflush|clflushopt|clwb');
 const CLWB_EVICTS: bool = flag('flush.clwbEvicts');
+const REFETCH_NS: f64 = setting('flush.refetchNs');
 const HAS_ADR: bool = choice('persistence.domain', 'none|adr|eadr') !== 0;
 const DROPS_FLUSHES: bool = HARDWARE_PERSISTS || choice('persistence.flushes', 'keep|drop') === 1;
 const COMMITS_AT_FENCES: bool = choice('persistence.pcommit', 'recorded|every-fence') === 1;
@@ -79,7 +80,7 @@ function flushLine(thread: Thread, line: u64, kind: Kind): void {
     const released = thread.lastMissReleasedAt;
     thread.ownershipRequests.postpone(released, max(released, done + FLUSH_COST.turnaroundNs));
   }
-  if (evicts) thread.expectArrival(line, done);
+  if (evicts) thread.expectArrival(line, done + REFETCH_NS);
   if (kind !== Kind.Clflush) return;
   // Later writes, other flushes among them, are ordered after a clflush.
   thread.awaitWrites(done, Cause.Flush);
