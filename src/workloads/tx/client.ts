@@ -1,5 +1,6 @@
 import type { Barrier, Random, Thread } from '../kit/index.js';
 import type { Body, Client } from './benchmarks/benchmark.js';
+import type { TxOptions } from './options.js';
 import { CONFLICT, RESTART, type Session } from './systems/session.js';
 import type { Step } from './transaction.js';
 
@@ -17,18 +18,22 @@ export interface Phase {
 
 export class TxClient implements Client {
   readonly index: number;
+  readonly threads: number;
   readonly random: Random;
+  private readonly think: number;
 
   constructor(
     private readonly thread: Thread,
-    readonly threads: number,
+    { threads, think }: TxOptions,
     private readonly session: Session,
     private readonly phase: Phase,
     /** Apart from `random`, so that aborts do not change what a client asks for. */
     private readonly pauses: Random,
   ) {
     this.index = thread.id;
+    this.threads = threads;
     this.random = thread.random;
+    this.think = think;
   }
 
   takeTurn(): boolean {
@@ -55,6 +60,7 @@ export class TxClient implements Client {
   private *transact<T>(name: string, readOnly: boolean, body: Body<T>): Step<T> {
     const { thread, session } = this;
     const { measured } = this.phase;
+    thread.compute(this.think);
     if (measured) {
       thread.begin(readOnly ? 'read-only' : 'read-write');
       thread.begin(name);

@@ -24,6 +24,7 @@ export const TX_PARAMS = {
   flushDiff: param.flag(true, 'pisces: keep copies in DRAM, and log only the words that were set'),
   group: param.whole(1, 'pisces: transactions that a group commit takes; 1 is off', { min: 1, max: 64 }),
   combine: param.flag(false, 'dudetm: the reproduce thread flushes each line once a transaction, not once an entry'),
+  think: param.whole(0, 'Instructions that a client runs before each transaction', { max: 1e9 }),
   warm: param.flag(false, 'Read the data into the caches first, in the operation warm-up'),
   history: param.flag(true, 'Remember each commit, so that a crash check knows what must survive'),
   spare: param.bytes(2 ** 26, 'Room for the heap to grow', { min: 2 ** 12, max: 2 ** 30 }),

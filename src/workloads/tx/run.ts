@@ -40,12 +40,13 @@ export class TxRun {
 
   *run(thread: Thread): Step {
     const { background } = this.system;
-    const { threads, warm, seed } = this.platform.options;
+    const { options } = this.platform;
+    const { threads, warm, seed } = options;
     if (background && thread.id >= threads) return yield* background.threads[thread.id - threads](thread);
     const session = this.system.session(thread, thread.id);
     const pauses = new Random(seed + 1 + thread.id);
     if (warm || this.ops.warmUp > 0) {
-      const client = new TxClient(thread, threads, session, this.warmUp, pauses);
+      const client = new TxClient(thread, options, session, this.warmUp, pauses);
       thread.begin('warm-up');
       if (warm) yield* this.fillCaches(thread);
       yield* client.barrier();
@@ -55,7 +56,7 @@ export class TxRun {
       yield* client.barrier();
       thread.end();
     }
-    yield* this.benchmark.work(new TxClient(thread, threads, session, this.measured, pauses), this.ops.measured);
+    yield* this.benchmark.work(new TxClient(thread, options, session, this.measured, pauses), this.ops.measured);
     yield* session.drain();
     if (--this.clientsLeft === 0) background?.stop();
   }
