@@ -65,7 +65,7 @@ class PagedLog {
     const pages = Math.ceil(entries.length / ENTRIES_PER_PAGE);
     requireRoom(PAGE * (1 + pages), this.bytes);
     yield* this.makeRoom(thread, pages);
-    const first = this.base + PAGE * (1 + thread.fetchAdd(this.pagesUsed, pages));
+    const first = this.base + PAGE * (1 + this.takePages(thread, pages));
     const transaction = ++this.transactions;
     this.committing++;
     for (const [index, { home, source, words }] of entries.entries()) {
@@ -75,7 +75,7 @@ class PagedLog {
       thread.copy(scratch + VALUE, source, WORD * words);
       this.write(thread, first + ENTRY * index, scratch, ENTRY);
     }
-    thread.fence();
+    if (!this.onChip) thread.fence();
     yield;
     const last = entries.length - 1;
     this.writeWord(thread, first + ENTRY * last, entryTag(transaction, entries[last].words, COMMITTED));
@@ -86,6 +86,13 @@ class PagedLog {
     thread.compute(LINE_INSTRUCTIONS * changes.length);
     thread.release(this.pagesUsed + 1);
     this.committing--;
+  }
+
+  private takePages(thread: Thread, pages: number): number {
+    if (this.platform.options.locks) return thread.fetchAdd(this.pagesUsed, pages);
+    const used = thread.load(this.pagesUsed);
+    thread.store(this.pagesUsed, used + pages);
+    return used;
   }
 
   private *makeRoom(thread: Thread, pages: number): Step {
@@ -109,7 +116,7 @@ class PagedLog {
     this.checkpointing = false;
   }
 
-  /** The on-chip log is written past the caches; a machine that has one drops the fences too. */
+  /** The on-chip log is written past the caches, and is durable at once. */
   private write(thread: Thread, to: number, from: number, bytes: number): void {
     if (this.onChip) {
       thread.ntcopy(to, from, bytes);
@@ -124,9 +131,8 @@ class PagedLog {
       thread.ntstore(address, value);
     } else {
       thread.store(address, value);
-      thread.flush(address, WORD);
+      thread.persist(address, WORD);
     }
-    thread.fence();
   }
 }
 
