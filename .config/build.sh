@@ -19,4 +19,5 @@ if [ ! -f dist/report/page/main.js ] ||
   touch dist/report/page/main.js
 fi
 node dist/machine/compile-presets.js
+node dist/cli/main.js help >dist/cli/help.txt
 chmod +x dist/cli/main.js

@@ -1,17 +1,11 @@
 #!/usr/bin/env node
-import { readdirSync } from 'node:fs';
-import yargs from 'yargs';
+import { existsSync, readFileSync } from 'node:fs';
 import { InputError, systemCause } from '../support/errors.js';
-import { VERSION } from '../support/package.js';
-import type { Command } from './command.js';
 import { printError } from './messages.js';
 
-/** Each file in commands/ is the command of its name. Only the one that was asked for is loaded. */
-async function loadCommands(wanted: string | undefined): Promise<Command[]> {
-  const files = readdirSync(new URL('commands', import.meta.url)).filter((file) => file.endsWith('.js'));
-  const chosen = files.includes(`${wanted}.js`) ? [`${wanted}.js`] : files;
-  return Promise.all(chosen.map(async (file) => (await import(`./commands/${file}`)).default));
-}
+const FULL_WIDTH = 120;
+/** What yargs printed when the package was built. Loading it takes several times as long as Node's own start. */
+const HELP = new URL('help.txt', import.meta.url);
 
 function fail(error: unknown): void {
   const cause = error instanceof InputError ? error.message : systemCause(error);
@@ -25,39 +19,10 @@ function fail(error: unknown): void {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => (error.code === 'EPIPE' ? process.exit() : fail(error)));
 process.stderr.on('error', () => {});
 
-/** yargs drops a lone dash, so it is spelt out: standard input, or after -o standard output. */
-function spellOutDashes(given: string[]): string[] {
-  return given.map((arg, at) => {
-    if (arg !== '-' || given.slice(0, at).includes('--')) return arg;
-    return ['-o', '--output'].includes(given[at - 1]) ? '/dev/stdout' : '/dev/stdin';
-  });
-}
-
-const args = spellOutDashes(process.argv.slice(2));
-try {
-  await yargs(args)
-    .scriptName('pmscope')
-    .usage('$0 <command>\n\nSee what a program does to persistent memory.')
-    .parserConfiguration({
-      'greedy-arrays': false,
-      'populate--': true,
-      'parse-positional-numbers': false,
-      'dot-notation': false,
-    })
-    .command(await loadCommands(args[0]))
-    .completion('completion', 'Print a shell completion script')
-    .demandCommand(1, 'name a command')
-    .recommendCommands()
-    .strict()
-    .locale('en')
-    .version(VERSION)
-    .alias('help', 'h')
-    .wrap(Math.min(120, process.stdout.columns || 120))
-    .fail((message, error) => {
-      if (error && error.name !== 'YError') throw error;
-      throw new InputError(`${(message ?? error.message).replace(/\s*\n\s*/g, ' ')} (see --help)`);
-    })
-    .parseAsync();
-} catch (error) {
-  fail(error);
+const args = process.argv.slice(2);
+const width = Math.min(FULL_WIDTH, process.stdout.columns || FULL_WIDTH);
+if (/^(--help|-h)$/.test(args.join(' ')) && width === FULL_WIDTH && existsSync(HELP)) {
+  process.stdout.write(readFileSync(HELP));
+} else {
+  await (await import('./dispatch.js')).dispatch(args, width).catch(fail);
 }

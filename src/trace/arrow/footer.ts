@@ -1,17 +1,23 @@
 import { fstatSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { Footer } from 'apache-arrow/fb/footer';
+import { Block } from 'apache-arrow/fb/block';
 import { KeyValue } from 'apache-arrow/fb/key-value';
-import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
-import { FileBlock } from 'apache-arrow/ipc/metadata/file';
-import { Schema } from 'apache-arrow/schema';
-import { Builder, ByteBuffer } from 'flatbuffers';
-import 'apache-arrow/ipc/metadata/message';
 import { InputError } from '../../support/errors.js';
-import { MAGIC, SUMMARY_CHECKSUM_KEY, SUMMARY_KEY, type Summary, VERSION_KEY } from './layout.js';
+import { FlatTable } from './flat-table.js';
+import { MAGIC, SUMMARY_CHECKSUM_KEY, SUMMARY_KEY, type Summary, TAIL_MAGIC, VERSION_KEY } from './layout.js';
 
-const TAIL_MAGIC = MAGIC.subarray(0, 6);
 const TAIL_BYTES = 4 + TAIL_MAGIC.length;
+
+const BLOCK_BYTES = 24;
+/** The positions of fields in Arrow's File.fbs and Schema.fbs. */
+const FOOTER = { schema: 1, dictionaries: 2, batches: 3, metadata: 4 };
+const SCHEMA_METADATA = 2;
+
+export interface FileBlock {
+  offset: number;
+  metaDataLength: number;
+  bodyLength: number;
+}
 
 /** The index at the end of an Arrow file. */
 export interface FileFooter {
@@ -23,59 +29,28 @@ export interface FileFooter {
   summary?: Summary;
 }
 
-// apache-arrow's own Footer class has no custom metadata, hence the flatbuffer calls.
-export function encodeFooter(
-  schema: Schema,
-  dictionaries: FileBlock[],
-  batches: FileBlock[],
-  summary: Summary,
-): Buffer {
-  const builder = new Builder();
-  const blockVector = (blocks: FileBlock[]): number => {
-    Footer.startRecordBatchesVector(builder, blocks.length);
-    for (const block of blocks.toReversed()) FileBlock.encode(builder, block);
-    return builder.endVector();
-  };
-  const schemaAt = Schema.encode(builder, schema);
-  const dictionariesAt = blockVector(dictionaries);
-  const batchesAt = blockVector(batches);
-  const entry = (key: string, value: string): number =>
-    KeyValue.createKeyValue(builder, builder.createString(key), builder.createString(value));
-  const json = JSON.stringify(summary);
-  const entries = [entry(SUMMARY_KEY, json), entry(SUMMARY_CHECKSUM_KEY, String(crc32(json)))];
-  const metadataAt = Footer.createCustomMetadataVector(builder, entries);
-  Footer.startFooter(builder);
-  Footer.addVersion(builder, MetadataVersion.V5);
-  Footer.addSchema(builder, schemaAt);
-  Footer.addDictionaries(builder, dictionariesAt);
-  Footer.addRecordBatches(builder, batchesAt);
-  Footer.addCustomMetadata(builder, metadataAt);
-  Footer.finishFooterBuffer(builder, Footer.endFooter(builder));
-  const footer = builder.asUint8Array();
-  return Buffer.concat([footer, new Uint8Array(Int32Array.of(footer.length).buffer), TAIL_MAGIC]);
-}
-
-interface HasMetadata {
-  customMetadataLength(): number;
-  customMetadata(index: number): KeyValue | null;
+function lookUp(table: FlatTable | undefined, field: number, key: string): string | undefined {
+  const entries = table?.vector(field, 4).map((at) => new KeyValue().__init(table.bytes.__indirect(at), table.bytes));
+  return entries?.find((entry) => entry.key() === key)?.value() ?? undefined;
 }
 
 function decodeFooter(bytes: Uint8Array): FileFooter {
-  const list = <T>(length: number, item: (index: number) => T | null): T[] => {
-    if (length > bytes.length) throw new RangeError('a list is longer than the footer');
-    return Array.from({ length }, (_, index) => item(index) as T);
-  };
-  const lookUp = (owner: HasMetadata | null, key: string): string | undefined =>
-    list(owner?.customMetadataLength() ?? 0, (index) => owner?.customMetadata(index) ?? null)
-      .find((entry) => entry.key() === key)
-      ?.value() ?? undefined;
-  const footer = Footer.getRootAsFooter(new ByteBuffer(bytes));
-  const version = lookUp(footer.schema(), VERSION_KEY);
-  const [json, checksum] = [lookUp(footer, SUMMARY_KEY), lookUp(footer, SUMMARY_CHECKSUM_KEY)];
+  const footer = FlatTable.root(bytes);
+  const blocks = (field: number): FileBlock[] =>
+    footer.vector(field, BLOCK_BYTES).map((at) => {
+      const block = new Block().__init(at, footer.bytes);
+      return {
+        offset: Number(block.offset()),
+        metaDataLength: block.metaDataLength(),
+        bodyLength: Number(block.bodyLength()),
+      };
+    });
+  const version = lookUp(footer.table(FOOTER.schema), SCHEMA_METADATA, VERSION_KEY);
+  const [json, checksum] = [SUMMARY_KEY, SUMMARY_CHECKSUM_KEY].map((key) => lookUp(footer, FOOTER.metadata, key));
   if (checksum !== (json && String(crc32(json)))) throw new RangeError('the summary has the wrong checksum');
   return {
-    dictionaries: list(footer.dictionariesLength(), (index) => footer.dictionaries(index)).map(FileBlock.decode),
-    batches: list(footer.recordBatchesLength(), (index) => footer.recordBatches(index)).map(FileBlock.decode),
+    dictionaries: blocks(FOOTER.dictionaries),
+    batches: blocks(FOOTER.batches),
     version,
     summary: json === undefined ? undefined : JSON.parse(json),
   };

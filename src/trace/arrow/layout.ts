@@ -1,10 +1,9 @@
-import { Field, Schema } from 'apache-arrow/schema';
-import { Binary, Dictionary, Int8, Int32, Uint8, Uint32, Uint64, Utf8 } from 'apache-arrow/type';
 import type { EventBatch } from '../batch.js';
 import type { TraceInfo } from '../trace.js';
 
 export const FORMAT_VERSION = 1;
 export const MAGIC = Buffer.from('ARROW1\0\0');
+export const TAIL_MAGIC = MAGIC.subarray(0, 6);
 export const VERSION_KEY = 'pmscope.version';
 export const INFO_KEY = 'pmscope.info';
 /** In the footer, which other libraries drop when they rewrite the file, so its presence vouches for the layout. */
@@ -24,28 +23,6 @@ export interface Summary {
   digest: string;
   /** CRC-32 of each dictionary and each batch, in the footer's order. */
   checksums: number[];
-}
-
-export function traceSchema(info: TraceInfo): Schema {
-  const columns = {
-    thread: new Uint32(),
-    kind: new Dictionary(new Utf8(), new Int8(), DictionaryId.Kind),
-    addr: new Uint64(),
-    size: new Uint64(),
-    value: new Uint64(),
-    site: new Dictionary(new Utf8(), new Int32(), DictionaryId.Site),
-    gap: new Uint32(),
-    dep: new Uint8(),
-    flags: new Uint8(),
-    label: new Dictionary(new Utf8(), new Int32(), DictionaryId.Label),
-    data: new Binary(),
-  };
-  const fields = Object.entries(columns).map(([name, type]) => new Field(name, type, false));
-  const metadata = new Map([
-    [VERSION_KEY, String(FORMAT_VERSION)],
-    [INFO_KEY, JSON.stringify(info)],
-  ]);
-  return new Schema(fields, metadata);
 }
 
 export const COLUMN_COUNT = 11;

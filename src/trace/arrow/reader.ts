@@ -1,7 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import type { FileBlock } from 'apache-arrow/ipc/metadata/file';
-import { Message, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
+import { RecordBatch } from 'apache-arrow/fb/record-batch';
 import { breathe } from '../../support/cleanup.js';
 import { InputError, messageOf, withFile } from '../../support/errors.js';
 import { EventBatch } from '../batch.js';
@@ -9,8 +8,13 @@ import { Kind } from '../kinds.js';
 import { LIMITS } from '../limits.js';
 import { type BatchNeeds, StringTable, type Trace } from '../trace.js';
 import { decodedLength, decodeInto } from './compression.js';
-import { type FileFooter, readFooter } from './footer.js';
+import { FlatTable } from './flat-table.js';
+import { type FileBlock, type FileFooter, readFooter } from './footer.js';
 import { bytesOf, COLUMN_COUNT, DictionaryId, FIXED_COLUMNS, FORMAT_VERSION, fixedBuffers } from './layout.js';
+
+/** The positions of fields in Arrow's Message.fbs. */
+const MESSAGE_HEADER = 2;
+const DICTIONARY_DATA = 1;
 
 /** Refuses a trace whose format version this release does not know. */
 export function checkVersion(version: string | undefined, name: string): void {
@@ -35,15 +39,19 @@ class MessageReader {
     if (this.bytes.length < length) this.bytes = Buffer.allocUnsafe(Math.ceil(length * 1.25));
     const bytes = this.bytes.subarray(0, readSync(this.descriptor, this.bytes, 0, length, block.offset));
     if (crc32(bytes) !== checksum) throw new RangeError(`the checksum of the batch at byte ${block.offset} is wrong`);
-    const header = Message.decode(bytes.subarray(8, block.metaDataLength)).header() as unknown as RecordBatch;
+    const message = FlatTable.root(bytes.subarray(8, block.metaDataLength)).table(MESSAGE_HEADER);
+    const table = (columns === COLUMN_COUNT ? message : message?.table(DICTIONARY_DATA)) as FlatTable;
+    const header = new RecordBatch().__init(table.position, table.bytes);
+    const rows = Number(header.length());
     const body = bytes.subarray(block.metaDataLength);
-    const buffers = header.buffers
-      .filter((_, index) => index % 2 === 1 || index === 2 * columns)
-      .map(({ offset, length }) => body.subarray(offset, offset + length));
-    if (buffers.reduce((sum, buffer) => sum + decodedLength(buffer), header.length) > LIMITS.batchBytes) {
+    const buffers = Array.from({ length: columns + 1 }, (_, column) => {
+      const stored = header.buffers(Math.min(2 * column + 1, 2 * columns));
+      return body.subarray(Number(stored?.offset())).subarray(0, Number(stored?.length()));
+    });
+    if (buffers.reduce((sum, buffer) => sum + decodedLength(buffer), rows) > LIMITS.batchBytes) {
       throw new RangeError(`a batch is larger than the limit of ${LIMITS.batchBytes} bytes`);
     }
-    return { rows: header.length, buffers };
+    return { rows, buffers };
   }
 
   close(): void {

@@ -18,8 +18,8 @@ import type { EventBatch } from '../batch.js';
 import { KIND_NAMES } from '../kind-names.js';
 import type { Trace, TraceInfo } from '../trace.js';
 import { BodyEncoder, padded } from './compression.js';
-import { encodeFooter } from './footer.js';
-import { bytesOf, COLUMN_COUNT, DictionaryId, fixedBuffers, MAGIC, traceSchema } from './layout.js';
+import { bytesOf, COLUMN_COUNT, DictionaryId, fixedBuffers, MAGIC } from './layout.js';
+import { encodeFooter, traceSchema } from './metadata.js';
 
 const CONTINUATION = -1;
 const END_OF_STREAM = new Uint8Array(Int32Array.of(CONTINUATION, 0).buffer);

@@ -1,0 +1,46 @@
+import { readdirSync } from 'node:fs';
+import yargs from 'yargs';
+import { InputError } from '../support/errors.js';
+import { VERSION } from '../support/package.js';
+import type { Command } from './command.js';
+
+/** Each file in commands/ is the command of its name. Only the one that was asked for is loaded. */
+async function loadCommands(wanted: string | undefined): Promise<Command[]> {
+  const files = readdirSync(new URL('commands', import.meta.url)).filter((file) => file.endsWith('.js'));
+  const chosen = files.includes(`${wanted}.js`) ? [`${wanted}.js`] : files;
+  return Promise.all(chosen.map(async (file) => (await import(`./commands/${file}`)).default));
+}
+
+/** yargs drops a lone dash, so it is spelt out: standard input, or after -o standard output. */
+function spellOutDashes(given: string[]): string[] {
+  return given.map((arg, at) => {
+    if (arg !== '-' || given.slice(0, at).includes('--')) return arg;
+    return ['-o', '--output'].includes(given[at - 1]) ? '/dev/stdout' : '/dev/stdin';
+  });
+}
+
+export async function dispatch(args: string[], width: number): Promise<void> {
+  await yargs(spellOutDashes(args))
+    .scriptName('pmscope')
+    .usage('$0 <command>\n\nSee what a program does to persistent memory.')
+    .parserConfiguration({
+      'greedy-arrays': false,
+      'populate--': true,
+      'parse-positional-numbers': false,
+      'dot-notation': false,
+    })
+    .command(await loadCommands(args[0]))
+    .completion('completion', 'Print a shell completion script')
+    .demandCommand(1, 'name a command')
+    .recommendCommands()
+    .strict()
+    .locale('en')
+    .version(VERSION)
+    .alias('help', 'h')
+    .wrap(width)
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      throw new InputError(`${(message ?? error.message).replace(/\s*\n\s*/g, ' ')} (see --help)`);
+    })
+    .parseAsync();
+}
