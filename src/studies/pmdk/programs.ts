@@ -1,0 +1,36 @@
+/** A program in examples/pmdk. Each links one library, so a missing package costs only its own benchmarks. */
+export interface Program {
+  name: string;
+  sources: string[];
+  /** By its name in pkg-config. */
+  library: string;
+  debianPackage: string;
+}
+
+function program(name: string, driver: string, library: string, debianPackage = `${library}-dev`): Program {
+  return { name, sources: ['harness.c', `${driver}.c`, `${name}.c`], library, debianPackage };
+}
+
+export const PROGRAMS = {
+  libpmem: program('libpmem', 'calls', 'libpmem'),
+  libpmem2: program('libpmem2', 'calls', 'libpmem2'),
+  objects: program('objects', 'calls', 'libpmemobj'),
+  locks: program('locks', 'calls', 'libpmemobj'),
+  log: program('libpmemlog', 'calls', 'libpmemlog'),
+  blocks: program('libpmemblk', 'calls', 'libpmemblk'),
+  traue: program('traue', 'calls', 'libpmemobj'),
+  hashmap: program('store_hashmap', 'requests', 'libpmemobj'),
+  lmdb: program('store_lmdb', 'requests', 'lmdb', 'liblmdb-dev'),
+} as const;
+
+/** What makes PMDK and glibc act as on the modelled Intel servers, whatever the recording host is. */
+export const PMDK_ENVIRONMENT: Readonly<Record<string, string>> = {
+  PMEM_IS_PMEM_FORCE: '1',
+  PMEM_WC_WORKAROUND: '1',
+  // When memcpy and memset turn to string instructions, and memcpy to non-temporal stores.
+  GLIBC_TUNABLES: Object.entries({ rep_movsb: 8192, rep_stosb: 2048, non_temporal: 2 ** 24 })
+    .map(([name, bytes]) => `glibc.cpu.x86_${name}_threshold=${bytes}`)
+    .join(':'),
+  // Otherwise a function's first call includes the dynamic linker.
+  LD_BIND_NOW: '1',
+};
