@@ -66,7 +66,10 @@ async function fromTraces(
   const analyses = new Map<number, Analyses>();
   for (const [index, { trace, runs }] of detailed.entries()) {
     for (const { id } of runs.slice(0, analysed))
-      analyses.set(id, await analyse(trace, store.get(id), shown[index], options));
+      analyses.set(
+        id,
+        await analyse(trace, store.get(id), shown[index], id === runs[0].id ? 'first' : 'other', options),
+      );
   }
   const runs = [...traces.values()].flatMap((one) => one.runs);
   return gather(store, runs, analyses);

@@ -12,7 +12,8 @@ import { type CallRequest, chooseCalls } from './choose-calls.js';
 import { notesOf } from './digest.js';
 import { followCalls } from './follow-calls.js';
 
-const [MOST_FINDINGS, MOST_FRAMES, MOST_CALLS, MOST_FIXES] = [200, 16, 8, 12];
+const [MOST_FINDINGS, MOST_FRAMES, MOST_CALLS] = [200, 16, 8];
+const MOST_FIXES = { first: 12, other: 6 };
 /** Pricing a fix takes a replay, so these are the events that advice may replay unasked. */
 const ADVICE_EVENTS = 40_000_000;
 
@@ -25,7 +26,8 @@ export interface AnalysisOptions {
 }
 
 function digestCheck({ errors, warnings, partial, findings }: CheckResult): Checked {
-  const noted = findings.slice(0, MOST_FINDINGS).map(({ rule, count, bytes, address, ...finding }) => ({
+  const ordered = [...findings.slice(0, errors), ...findings.slice(errors).sort((a, b) => b.count - a.count)];
+  const noted = ordered.slice(0, MOST_FINDINGS).map(({ rule, count, bytes, address, ...finding }) => ({
     ...{ rule, count, bytes, address },
     isError: finding.severity === 'error',
     message: readable(finding.message, 400),
@@ -53,11 +55,12 @@ async function callsOf(trace: Trace, stored: StoredRun, shown: string[], options
   return followed.map(({ name, ...call }) => ({ ...call, operation: shown.indexOf(name) }));
 }
 
-/** Checks a run's trace, prices fixes and follows calls. `shown` lists the report's operations. */
+/** Checks a run's trace, prices fixes and follows calls. `shown` lists the report's operations; `place` is the machine's. */
 export async function analyse(
   trace: Trace,
   stored: StoredRun,
   shown: string[],
+  place: keyof typeof MOST_FIXES,
   options: AnalysisOptions,
 ): Promise<Analyses> {
   const { machine, events } = stored;
@@ -73,7 +76,7 @@ export async function analyse(
     ...checked.notes,
     ...(checked.suppressed ? [`findings hidden by suppressions: ${checked.suppressed}`] : []),
   );
-  const limit = options.fixes ?? Math.min(MOST_FIXES, Math.floor(ADVICE_EVENTS / events));
+  const limit = options.fixes ?? Math.min(MOST_FIXES[place], Math.floor(ADVICE_EVENTS / events));
   if (limit > 0) {
     const advised = await advise(trace, { machine, limit });
     analyses.advice = advised.advice.map(({ operations: _, description, site, operation, ...advice }) => ({

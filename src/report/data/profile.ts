@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { totalNs } from '../../replay/causes.js';
 import type { RunDetail } from '../../replay/run.js';
 import { formatFrame, parseSite, UNKNOWN_SITE, userSite } from '../../trace/sites.js';
@@ -6,6 +7,8 @@ import { countOf } from '../groups.js';
 import type { RunDigest, Tally, TraceDigest } from '../model.js';
 
 const DEEPEST = 24;
+/** The C library's frames above `main`, which say nothing. */
+const START_UP = /^(_start|__libc_start_\w+|\(below main\))( |$)/;
 const [MOST_SITES, MOST_STACKS] = [500, 400];
 
 interface Account {
@@ -43,7 +46,9 @@ export class Profile {
   private nameOf(frame: string): string {
     if (!this.names.has(frame)) {
       const [parsed = {}] = parseSite(frame);
-      this.names.set(frame, readable(parsed.function ?? formatFrame(parsed), 120) || UNKNOWN_SITE);
+      const [file, object] = [parsed.file, parsed.object].map((path) => path && basename(path));
+      const name = parsed.function ?? formatFrame({ ...parsed, file, object });
+      this.names.set(frame, readable(name, 120) || UNKNOWN_SITE);
     }
     return this.names.get(frame) as string;
   }
@@ -51,6 +56,7 @@ export class Profile {
   /** Function names, outermost first. The middle of a deep stack is left out. */
   private pathOf(stack: string): string {
     const frames = stack.split('\n').reverse();
+    while (frames.length > 1 && START_UP.test(frames[0])) frames.shift();
     if (frames.length > DEEPEST) frames.splice(DEEPEST / 3, frames.length - DEEPEST + 1, '…');
     return frames.map((frame) => this.nameOf(frame)).join('\n');
   }

@@ -55,7 +55,7 @@ function percentiles({ trace, run, operation, subject }: Focus, { p50Ns }: Opera
   return {
     type: 'figure',
     title: 'Latency percentiles',
-    caption: `${subject}${runs.length < trace.runs.length ? ` on ${runs.length} of ${trace.runs.length} machines` : ''}.`,
+    caption: `${subject}${runs.length < trace.runs.length ? ` on ${runs.length} of ${trace.runs.length} machines` : ' on each machine'}.`,
     half: true,
     spec: {
       data: { values: rows },

@@ -42,7 +42,7 @@ function wear({ machine, bands, wear: { blocksWritten, mostWrites }, media }: Ru
       mark: 'bar',
       encoding: {
         x: { field: 'from', type: 'ordinal', sort: null, title: 'Address (unwritten ranges left out)', axis },
-        y: quantity('writes', 'Block writes', { axis: { format: ',d', tickMinStep: 1, tickCount: 5 } }),
+        y: quantity('writes', 'Block writes per range', { axis: { format: ',d', tickMinStep: 1, tickCount: 5 } }),
         tooltip: tips(rows, ...Object.keys(rows[0])),
       },
     },
