@@ -1,5 +1,5 @@
 import type { Change, Changes, Diff } from '../results/compare/diff.js';
-import { type MetricName, type Unit, unitOf } from '../results/compare/metrics.js';
+import { type MetricName, type Unit, unitOf } from '../results/metrics.js';
 import { type Cell, formatNumber, type Output } from './print.js';
 
 const SITES_SHOWN = 15;

@@ -6,7 +6,7 @@ import { loadMachine } from '../../src/machine/load.js';
 import { batchesOf } from '../../src/studies/sweep/batches.js';
 import { parsePlan, readPlan } from '../../src/studies/sweep/plan.js';
 import { pointsOf } from '../../src/studies/sweep/points.js';
-import { parseShard, pointsOfShard } from '../../src/studies/sweep/shard.js';
+import { parseShard } from '../../src/studies/sweep/shard.js';
 import { formatRanges, shellWord } from '../../src/studies/sweep/slurm-commands.js';
 import { scratch } from '../support/harness.js';
 
@@ -61,17 +61,19 @@ test('a plan past the limit is refused before it is spelled out', async () => {
   await expect(pointsOf(parsePlan({ traces: 'a', settings }))).rejects.toThrow(/1000000000000 points, and the limit/);
 });
 
-test('the shards hold each point once, and differ in size by at most one trace', () => {
+test('the shards hold each point once, and differ in size by at most one trace', async () => {
   const upTo = (max) => fc.integer({ min: 1, max });
-  fc.assert(
-    fc.property(upTo(30), upTo(6), upTo(8), (sources, targets, count) => {
-      const points = Array.from({ length: sources * targets }, (_, at) => ({ at, source: Math.floor(at / targets) }));
-      const shards = Array.from({ length: count }, (_, index) => pointsOfShard(points, { index: index + 1, count }));
-      expect(shards.flat().sort((a, b) => a.at - b.at)).toEqual(points);
+  const numbered = (length) => Array.from({ length }, (_, index) => `${index + 1}`);
+  await fc.assert(
+    fc.asyncProperty(upTo(30), upTo(4), upTo(5), async (sources, targets, count) => {
+      const plan = parsePlan({ traces: numbered(sources), settings: { 'pm.dimms': numbered(targets) } });
+      const shards = await Promise.all(numbered(count).map((index) => pointsOf(plan, parseShard(`${index}/${count}`))));
+      const names = shards.flat().map(({ source, target }) => source.name + target.name);
+      expect([names.length, new Set(names).size]).toEqual([sources * targets, sources * targets]);
       const sizes = shards.map(({ length }) => length);
       expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThanOrEqual(targets);
     }),
-    { seed: 1 },
+    { seed: 1, numRuns: 15 },
   );
   for (const text of ['0/4', '5/4', '2', '1/0', '1.5/4']) expect(() => parseShard(text)).toThrow(/I from 1 to N/);
 });

@@ -1,5 +1,5 @@
 import type { BlamedSite, BudgetCheck, BudgetResult } from '../../results/budget/budget.js';
-import type { Unit } from '../../results/compare/metrics.js';
+import type { Unit } from '../../results/metrics.js';
 import { defineCommand } from '../command.js';
 import { databaseOptions, printOptions, text, traceOptions } from '../options.js';
 import { formatNumber, type Output, print } from '../print.js';

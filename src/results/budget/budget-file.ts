@@ -8,8 +8,8 @@ import { InputError } from '../../support/errors.js';
 import { parseWith } from '../../support/schema.js';
 import { asList, isMapping } from '../../support/shapes.js';
 import { readYamlFile } from '../../support/yaml-file.js';
-import { appliesTo, isCount, METRIC_NAMES, type MetricName, unitOf } from '../compare/metrics.js';
 import type { Reference } from '../compare/subject.js';
+import { appliesTo, isCount, METRIC_NAMES, type MetricName, unitOf } from '../metrics.js';
 import { type Limit, limitForms, parseLimit } from './limits.js';
 
 /** Stands for each operation of the trace. */

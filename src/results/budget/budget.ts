@@ -1,17 +1,6 @@
 import type { Machine } from '../../machine/schema.js';
 import type { Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
-import {
-  type CountName,
-  countOf,
-  exceeds,
-  isCount,
-  type MetricName,
-  RUN_METRICS,
-  type SiteMetric,
-  type Unit,
-  unitOf,
-} from '../compare/metrics.js';
 import { openSubject, type Reference, type Subject, type SubjectOptions } from '../compare/subject.js';
 import {
   metricValue,
@@ -23,6 +12,17 @@ import {
   siteValues,
   unrecorded,
 } from '../compare/values.js';
+import {
+  type CountName,
+  countOf,
+  exceeds,
+  isCount,
+  type MetricName,
+  RUN_METRICS,
+  type SiteMetric,
+  type Unit,
+  unitOf,
+} from '../metrics.js';
 import { type Budget, EVERY_OPERATION, type Rule, readBudget } from './budget-file.js';
 
 const SITES_NAMED = 5;

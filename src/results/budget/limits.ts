@@ -1,5 +1,5 @@
 import { nanoseconds, parseBytes } from '../../machine/units.js';
-import type { Unit } from '../compare/metrics.js';
+import type { Unit } from '../metrics.js';
 
 /** The most that a value may be: `amount`, plus `factor` times the baseline's value if there is a factor. */
 export interface Limit {

@@ -1,7 +1,7 @@
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
-import { appliesTo, COUNT_NAMES, exceeds, METRIC_NAMES, type MetricName, type SiteMetric } from './metrics.js';
+import { appliesTo, COUNT_NAMES, exceeds, METRIC_NAMES, type MetricName, type SiteMetric } from '../metrics.js';
 import { openSubject, type Reference, type Subject, type SubjectOptions } from './subject.js';
 import { metricValue, operationNames, operationOf, pairedSites, requireOperation, unrecorded } from './values.js';
 

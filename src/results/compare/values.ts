@@ -4,7 +4,6 @@ import type { Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { userSite } from '../../trace/sites.js';
-import { matchSites, type Pair, type Weighted } from './match-sites.js';
 import {
   COUNT_METRICS,
   COUNT_NAMES,
@@ -13,7 +12,8 @@ import {
   type MetricName,
   RUN_METRICS,
   type SiteMetric,
-} from './metrics.js';
+} from '../metrics.js';
+import { matchSites, type Pair, type Weighted } from './match-sites.js';
 import type { Subject } from './subject.js';
 
 const FLUSH_KINDS = ['clflush', 'clflushopt', 'clwb'];

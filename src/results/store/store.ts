@@ -1,3 +1,4 @@
+import type { Statement } from 'better-sqlite3';
 import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
@@ -55,6 +56,7 @@ export function parseRunId(text: string): number {
 export class ResultStore {
   private readonly connection: Connection;
   private readonly stacks: StackReader;
+  private readonly statements = new Map<string, Statement>();
 
   /** For `write`, the file is created if it is missing. For `read`, it must exist, and its content never changes. */
   constructor(
@@ -70,7 +72,11 @@ export class ResultStore {
   }
 
   private select(sql: string, ...values: unknown[]): Row[] {
-    return withDatabase('read', this.path, () => this.connection.prepare(sql).all(values) as Row[]);
+    return withDatabase('read', this.path, () => {
+      const statement = this.statements.get(sql) ?? this.connection.prepare(sql);
+      this.statements.set(sql, statement);
+      return statement.all(values) as Row[];
+    });
   }
 
   private selectRun(id: number, columns: string): Row {

@@ -1,3 +1,5 @@
+import { COUNT_METRICS } from '../metrics.js';
+
 // The views are what users query, so their names and columns are kept in every later version. They read the JSON
 // that a run is stored as, with functions that SQLite tools have had for years.
 
@@ -9,23 +11,8 @@ function fields(json: string, columns: Columns): string {
     .join(', ');
 }
 
-const COUNTS: Columns = {
-  loads: 'load',
-  stores: 'store',
-  ntstores: 'ntstore',
-  atomics: 'rmw',
-  flushes: 'flushes',
-  clflush: 'clflush',
-  clflushopt: 'clflushopt',
-  clwb: 'clwb',
-  fences: 'fences',
-  sfence: 'sfence',
-  mfence: 'mfence',
-  msyncs: 'msync',
-};
-
 function counts(json: string, section: string, prefix = ''): string {
-  const columns = Object.entries(COUNTS).map(([column, field]) => [prefix + column, section + field]);
+  const columns = Object.entries(COUNT_METRICS).map(([column, field]) => [prefix + column, section + field]);
   return fields(json, Object.fromEntries(columns));
 }
 

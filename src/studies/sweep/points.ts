@@ -7,6 +7,7 @@ import { resolvedSettings } from '../../results/measure.js';
 import type { Values } from '../../results/store/records.js';
 import { InputError } from '../../support/errors.js';
 import type { SweepPlan } from './plan.js';
+import { checkShard, type Grid, type Shard, shardOf, WHOLE_PLAN } from './shard.js';
 
 export const MOST_POINTS = 100_000;
 
@@ -87,18 +88,31 @@ async function targetOf(base: string, given: Settings | InputError, overrides: V
   return { name, settings, machine };
 }
 
-/** Every source on every target, in the plan's order. */
-export async function pointsOf(plan: SweepPlan): Promise<Point[]> {
-  const sourceCount = plan.workloads.reduce((sum, { params }) => sum + countOf(params), plan.traces.length);
-  const total = sourceCount * plan.machines.length * countOf(plan.settings);
-  if (total > MOST_POINTS)
-    throw new InputError(`the plan has ${total} points, and the limit is ${MOST_POINTS}; split it`);
-  const targets: Target[] = [];
-  for (const base of plan.machines) {
+export function gridOf({ traces, workloads, machines, settings }: SweepPlan): Grid {
+  const sources = workloads.reduce((sum, { params }) => sum + countOf(params), traces.length);
+  const targets = machines.length * countOf(settings);
+  if (sources * targets <= MOST_POINTS) return { sources, targets };
+  throw new InputError(`the plan has ${sources * targets} points, and the limit is ${MOST_POINTS}; split it`);
+}
+
+/** Every source on every target, in the plan's order. Only the machines that the shard needs are resolved. */
+export async function pointsOf(plan: SweepPlan, shard: Shard = WHOLE_PLAN): Promise<Point[]> {
+  const { index, count } = checkShard(shard);
+  const grid = gridOf(plan);
+  const choices = plan.machines.flatMap((base) => {
     const given = orError(() => readSettings(base, plan.folder));
-    for (const overrides of combinations(plan.settings)) targets.push(await targetOf(base, given, overrides));
+    return combinations(plan.settings).map((overrides) => ({ base, given, overrides }));
+  });
+  const targets = new Map<number, Target>();
+  const points: Point[] = [];
+  for (const [row, source] of sourcesOf(plan).entries()) {
+    for (const [column, { base, given, overrides }] of choices.entries()) {
+      const position = row * grid.targets + column;
+      if (shardOf(position, grid, count) !== index) continue;
+      const target = targets.get(column) ?? (await targetOf(base, given, overrides));
+      targets.set(column, target);
+      points.push({ position, source, target });
+    }
   }
-  return sourcesOf(plan).flatMap((source, row) =>
-    targets.map((target, column) => ({ position: row * targets.length + column, source, target })),
-  );
+  return points;
 }

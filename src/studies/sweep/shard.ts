@@ -1,5 +1,4 @@
 import { InputError } from '../../support/errors.js';
-import type { Point } from './points.js';
 
 /** Part `index` of `count`, from 1. */
 export interface Shard {
@@ -7,10 +6,18 @@ export interface Shard {
   count: number;
 }
 
+/** A plan's points, as a row of targets for each source. */
+export interface Grid {
+  sources: number;
+  targets: number;
+}
+
+export const WHOLE_PLAN: Shard = { index: 1, count: 1 };
+
 /** With this many traces for each shard, whole traces balance well enough. */
 const SOURCES_PER_SHARD = 4;
 
-function checked(shard: Shard, text = `${shard.index}/${shard.count}`): Shard {
+export function checkShard(shard: Shard, text = `${shard.index}/${shard.count}`): Shard {
   const { index, count } = shard;
   if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index >= 1 && index <= count) return shard;
   throw new InputError(`a shard is I/N with I from 1 to N, such as 2/8, not "${text}"`);
@@ -18,20 +25,14 @@ function checked(shard: Shard, text = `${shard.index}/${shard.count}`): Shard {
 
 export function parseShard(text: string): Shard {
   const [, index, count] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text) ?? [];
-  return checked({ index: Number(index), count: Number(count) }, text);
+  return checkShard({ index: Number(index), count: Number(count) }, text);
 }
 
 /**
- * Each point's shard. Points are dealt out in turn, so that the slow ones are spread; where there are traces enough,
- * a trace's points stay together, so that they can share its decoding.
+ * The shard that a point belongs to. Points are dealt out in turn, so that the slow ones are spread; where there are
+ * traces enough, a trace's points stay together, so that they can share its decoding.
  */
-export function shardIndexes(points: readonly Point[], count: number): number[] {
-  const sources = new Set(points.map(({ source }) => source)).size;
-  const together = sources >= SOURCES_PER_SHARD * count ? points.length / sources : 1;
-  return points.map((_, position) => (Math.floor(position / together) % count) + 1);
-}
-
-export function pointsOfShard(points: readonly Point[], shard: Shard): Point[] {
-  const indexes = shardIndexes(points, checked(shard).count);
-  return points.filter((_, position) => indexes[position] === shard.index);
+export function shardOf(position: number, { sources, targets }: Grid, count: number): number {
+  const together = sources >= SOURCES_PER_SHARD * count ? targets : 1;
+  return (Math.floor(position / together) % count) + 1;
 }

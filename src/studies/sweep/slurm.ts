@@ -10,9 +10,9 @@ import { packagePath } from '../../support/package.js';
 import { finishedPoints } from './finished.js';
 import { outcomeOf, type PointOutcome } from './outcomes.js';
 import { readPlan, type SweepPlan } from './plan.js';
-import { pointsOf } from './points.js';
+import { gridOf, pointsOf } from './points.js';
 import { withPool } from './pool.js';
-import { shardIndexes } from './shard.js';
+import { shardOf } from './shard.js';
 import { activeTasks, formatRanges, sbatch, shellWord } from './slurm-commands.js';
 import { survey } from './survey.js';
 
@@ -107,8 +107,8 @@ export async function submitSweep(given: SweepPlan | string, options: SubmitOpti
     const finished = await finishedPoints(ready, databases, pool, 'own');
     return { broken, unfinished: ready.flatMap((source) => source.points).filter((point) => !finished.has(point)) };
   });
-  const indexes = shardIndexes(points, tasks);
-  const needed = new Set(unfinished.map(({ position }) => indexes[position]));
+  const grid = gridOf(plan);
+  const needed = new Set(unfinished.map(({ position }) => shardOf(position, grid, tasks)));
   const submitted = [...needed].filter((task) => !active.includes(task)).sort((a, b) => a - b);
 
   // Tasks read a copy of the plan, so that editing it, or adding files that it matches, cannot move points among them.

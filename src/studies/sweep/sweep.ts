@@ -6,7 +6,7 @@ import { Outcomes, type PointOutcome, type SweepResult } from './outcomes.js';
 import { readPlan, type SweepPlan } from './plan.js';
 import { pointsOf } from './points.js';
 import { withPool } from './pool.js';
-import { pointsOfShard, type Shard } from './shard.js';
+import type { Shard } from './shard.js';
 import { survey } from './survey.js';
 
 export interface SweepOptions {
@@ -25,8 +25,8 @@ export interface SweepOptions {
 
 /** Replays every point of a plan that the database lacks. A point that fails is reported, and the rest go on. */
 export async function sweep(plan: SweepPlan | string, options: SweepOptions = {}): Promise<SweepResult> {
-  const { db = DEFAULT_DATABASE, shard = { index: 1, count: 1 }, reuse = [], onProgress } = options;
-  const points = pointsOfShard(await pointsOf(typeof plan === 'string' ? readPlan(plan) : plan), shard);
+  const { db = DEFAULT_DATABASE, shard, reuse = [], onProgress } = options;
+  const points = await pointsOf(typeof plan === 'string' ? readPlan(plan) : plan, shard);
   const outcomes = new Outcomes(points, options.onFailure);
   return withPool(options.jobs, async (pool) => {
     const { ready, broken } = await survey(points, pool);

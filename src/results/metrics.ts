@@ -1,5 +1,5 @@
-import type { Metric, Totals } from '../../analysis/count.js';
-import type { OperationResult, Run } from '../../replay/run.js';
+import type { Metric, Totals } from '../analysis/count.js';
+import type { OperationResult, Run } from '../replay/run.js';
 
 export type Unit = 'count' | 'ns' | 'bytes' | 'ratio';
 
