@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 import { loadMachine } from '../../src/machine/load.js';
 import { replay } from '../../src/replay/replay.js';
 import { checkBudget } from '../../src/results/budget/budget.js';
-import { parseBudget } from '../../src/results/budget/budget-file.js';
+import { parseBudget, readBudget } from '../../src/results/budget/budget-file.js';
 import { parseLimit } from '../../src/results/budget/limits.js';
+import { packagePath } from '../../src/support/package.js';
 import { traceFromEvents } from '../../src/trace/events.js';
 import { pmscope, scratch } from '../support/harness.js';
 import { program, saved, storeRuns } from './helpers.js';
@@ -120,4 +121,9 @@ test("the command exits 1 and names the site; a file's paths start from its fold
   );
   const passed = pmscope(['budget', 'ci/budget.yaml', 'ci/main.arrow', '--json'], { cwd: file() });
   expect([passed.status, passed.json().ok, passed.json().checks[1].machine]).toEqual([0, true, 'mine.yaml']);
+});
+
+test('the example budget holds for the bundled trace', async () => {
+  const result = await checkBudget(readBudget(packagePath('examples/budget.yaml')), packagePath('traces/demo.arrow'));
+  expect([result.ok, result.checks.length > 3]).toEqual([true, true]);
 });

@@ -20,7 +20,7 @@ const plan = {
   traces: 'a.arrow',
   workloads: { name: 'gated.mjs', params: { gate: ['', file('gate')] } },
   machines: ['optane-100', 'dram'],
-  slurm: { tasks: 3, time: 5, memory: '500M', partition: 'main', options: ['--comment=a b'] },
+  slurm: { tasks: '3', time: 5, memory: '500M', partition: 'main', options: ['--comment=a b'] },
 };
 const writePlan = (content) => writeFileSync(inside('plan.json'), JSON.stringify(content));
 writePlan(plan);

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { loadMachine } from '../../src/machine/load.js';
@@ -88,6 +89,14 @@ test('a missing or damaged trace, an impossible machine, a throw or a dead worke
   expect(query('SELECT parameter, value FROM parameters', { db }).rows).toEqual([['broken', 'no']]);
 });
 
+test('a trace that changes during the sweep fails, instead of being stored under its old hash', async () => {
+  writeFileSync(file('moving.csv'), 'kind,addr\nstore,0x40\n');
+  // Failures are reported after the traces have been opened, and before any is replayed.
+  const onFailure = () => writeFileSync(file('moving.csv'), 'kind,addr\nstore,0x40\nstore,0x80\n');
+  const { points } = await sweep(plan({ traces: ['moving.csv', 'none.csv'] }), { db: file('moving.db'), onFailure });
+  expect(points[0].error).toBe('moving.csv changed while the sweep ran');
+});
+
 test('a plan of which no point can run is bad input, and makes no database', async () => {
   const typo = sweep(plan({ traces: 'a.arrow', settings: { 'pm.dims': [1, 2] } }), { db: file('typo.db') });
   await expect(typo).rejects.toThrow(/did you mean "dimms"/);
@@ -98,15 +107,18 @@ test('Ctrl-C keeps the finished points and leaves no files; the rerun does the r
   const [db, gate, TMPDIR] = [file('stopped.db'), file('gate'), file('tmp')];
   mkdirSync(TMPDIR);
   writeFileSync(gate, '');
+  writeFileSync(file('a.arrow.gz'), gzipSync(readFileSync(file('a.arrow'))));
   writeFileSync(
     file('stopped.json'),
-    JSON.stringify({ traces: 'a.arrow', workloads: { name: 'gated.mjs', params: { gate } } }),
+    JSON.stringify({ traces: 'a.arrow.gz', workloads: { name: 'gated.mjs', params: { gate } } }),
   );
   const args = [CLI, 'sweep', file('stopped.json'), '--db', db, '-j', '1'];
   const child = spawn(process.execPath, args, { env: { ...process.env, TMPDIR }, stdio: 'ignore' });
   const ended = once(child, 'exit');
   await until('a point is stored', () => existsSync(db) && query('SELECT run FROM runs', { db }).rows.length > 0);
+  const whileRunning = readdirSync(TMPDIR, { recursive: true });
   child.kill('SIGINT');
+  expect(whileRunning).toEqual([expect.stringMatching(/^pmscope-\w+$/)]);
   expect(await ended).toEqual([null, 'SIGINT']);
   expect(readdirSync(TMPDIR)).toEqual([]);
   rmSync(gate);

@@ -1,7 +1,9 @@
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
+import { parseWith } from '../../support/schema.js';
 import { appliesTo, COUNT_NAMES, exceeds, METRIC_NAMES, type MetricName, type SiteMetric } from '../metrics.js';
+import type { StoredRun } from '../store/records.js';
 import { openSubject, type Reference, type Subject, type SubjectOptions } from './subject.js';
 import { metricValue, operationNames, operationOf, pairedSites, requireOperation, unrecorded } from './values.js';
 
@@ -71,6 +73,14 @@ function siteDiffs(sides: readonly Subject[], operation: string | undefined): Si
     .sort((x, y) => order.reduce((found, names) => found || size(y, ...names) - size(x, ...names), 0));
 }
 
+/** The machine for a trace. One from a database is validated as one from a file is, before the engine sees it. */
+async function machineLike(other: StoredRun | undefined): Promise<Machine> {
+  if (!other) return loadMachine();
+  const { machineSchema } = await import('../../machine/schema.js');
+  const { name, ...settings } = other.machine;
+  return { name, ...parseWith(machineSchema, settings, `the machine of run ${other.id}`) };
+}
+
 /** Compares two traces or stored runs: in all, per call of each operation, and per site. Nothing is stored. */
 export async function diff(a: Reference, b: Reference, options: DiffOptions = {}): Promise<Diff> {
   const { machines = [], operation } = options;
@@ -80,8 +90,8 @@ export async function diff(a: Reference, b: Reference, options: DiffOptions = {}
   const opened = [await openSubject(a, options), await openSubject(b, options)];
   const sides: Subject[] = [];
   for (const [side, { stored, measure }] of opened.entries()) {
-    const machine = machines[side] ?? machines[0] ?? (stored ?? opened[1 - side].stored)?.machine;
-    sides.push(await measure([machine ?? (await loadMachine())]));
+    const machine = machines[side] ?? machines[0] ?? stored?.machine ?? (await machineLike(opened[1 - side].stored));
+    sides.push(await measure([machine]));
   }
   if (operation !== undefined && !operationOf(sides[0], operation)) requireOperation(sides[1], operation);
 

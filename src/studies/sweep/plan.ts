@@ -13,6 +13,9 @@ const choices = <Value extends z.ZodType>(value: Value): z.ZodDefault<z.ZodRecor
   z.record(z.string(), z.array(value).min(1, 'needs at least one value')).default({});
 const setting = z.unknown().refine((value) => value !== null, 'needs a value');
 const parameter = z.union([z.string(), z.number(), z.boolean()], { error: 'expected a number, text or true or false' });
+const slurmCount = z
+  .preprocess((value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value), z.int().min(1))
+  .optional();
 const slurmText = z.union([name, z.number()], { error: 'expected text or a number' }).optional();
 
 const planSchema = z.strictObject({
@@ -32,8 +35,8 @@ const planSchema = z.strictObject({
   settings: choices(setting),
   slurm: z
     .strictObject({
-      tasks: z.number().int().min(1).optional(),
-      cpus: z.number().int().min(1).optional(),
+      tasks: slurmCount,
+      cpus: slurmCount,
       time: slurmText,
       memory: slurmText,
       partition: slurmText,

@@ -1,8 +1,11 @@
 import { existsSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { openTrace } from '../../formats/open.js';
 import type { Machine } from '../../machine/schema.js';
 import { type Measured, measure } from '../../results/measure.js';
+import type { Values } from '../../results/store/records.js';
+import { scratchFolder } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { type Trace, withProgress } from '../../trace/trace.js';
 import type { Workload } from '../../workloads/kit/workload.js';
@@ -38,36 +41,58 @@ function stampOf(path: string): string {
   return `${size} ${mtimeMs}`;
 }
 
-async function open({ input }: Source): Promise<{ trace: Trace; stamp: string }> {
-  if ('path' in input) return { trace: await openTrace(input.path, input.options), stamp: stampOf(input.path) };
+interface OpenTrace {
+  trace: Trace;
+  stamp: string;
+}
+
+async function openWorkload(given: string, folder: string, params: Values): Promise<OpenTrace> {
   const { loadWorkload } = await import('../../workloads/load.js');
   const { traceWorkload } = await import('../../workloads/kit/trace-workload.js');
-  const isModule = /[\\/]|\.\w+$/.test(input.workload);
-  const name = isModule ? resolve(input.folder, input.workload) : input.workload;
+  const isModule = /[\\/]|\.\w+$/.test(given);
+  const name = isModule ? resolve(folder, given) : given;
   const loaded = workloads.get(name) ?? { stamp: isModule ? stampOf(name) : '', workload: await loadWorkload(name) };
   workloads.set(name, loaded);
-  return { trace: traceWorkload(loaded.workload, input.params, { images: false }), stamp: loaded.stamp };
+  return { trace: traceWorkload(loaded.workload, params, { images: false }), stamp: loaded.stamp };
 }
 
-/** Otherwise a result could be stored under the hash of another trace. */
-async function reopen({ source, stamp }: HashTask): Promise<Trace> {
-  const opened = await open(source);
-  if (opened.stamp !== stamp) throw new InputError(`${source.name} changed while the sweep ran`);
-  return opened.trace;
+async function withTrace<T>({ input, name }: Source, use: (opened: OpenTrace) => Promise<T> | T): Promise<T> {
+  if ('workload' in input) return use(await openWorkload(input.workload, input.folder, input.params));
+  if (existsSync(input.path) && statSync(input.path).isFIFO()) {
+    throw new InputError(`${name} is a pipe, and a sweep reads a trace more than once; save it to a file`);
+  }
+  // A compressed trace is unpacked at each opening, and the copies would pile up until the sweep ends.
+  const [scratch, outer] = [scratchFolder(), tmpdir()];
+  process.env.TMPDIR = scratch.path;
+  try {
+    return await use({ trace: await openTrace(input.path, input.options), stamp: stampOf(input.path) });
+  } finally {
+    process.env.TMPDIR = outer;
+    scratch.remove();
+  }
 }
 
-export async function openTask(source: Source): Promise<Opened> {
-  const { trace, stamp } = await open(source);
-  return { stamp, events: trace.info.events };
+/** Without the check, a result could be stored under the hash of another trace. */
+function withSameTrace<T>(task: HashTask, use: (trace: Trace) => Promise<T>): Promise<T> {
+  return withTrace(task.source, ({ trace, stamp }) => {
+    if (stamp !== task.stamp) throw new InputError(`${task.source.name} changed while the sweep ran`);
+    return use(trace);
+  });
+}
+
+export function openTask(source: Source): Promise<Opened> {
+  return withTrace(source, ({ trace, stamp }) => ({ stamp, events: trace.info.events }));
 }
 
 /** For a workload, this runs it. */
-export async function hashTask(task: HashTask): Promise<string> {
-  return (await reopen(task)).hash();
+export function hashTask(task: HashTask): Promise<string> {
+  return withSameTrace(task, (trace) => trace.hash());
 }
 
-export async function replayTask(task: ReplayTask): Promise<Measured> {
+export function replayTask(task: ReplayTask): Promise<Measured> {
   const { source, hash, machines, isCounted, eventsRead } = task;
-  const trace = withProgress({ ...(await reopen(task)), name: source.name }, (events) => eventsRead.fill(events));
-  return measure(trace, hash, machines, isCounted);
+  return withSameTrace(task, (trace) => {
+    const watched = withProgress({ ...trace, name: source.name }, (events) => eventsRead.fill(events));
+    return measure(watched, hash, machines, isCounted);
+  });
 }
