@@ -60,11 +60,12 @@ export function mappedFormat(text: string, sample: readonly string[], file: stri
   const positions = COLUMN_NAMES.map((_, column) => fields.get(column) ?? -1).map((place) =>
     typeof place === 'string' ? header.indexOf(place) : place,
   );
+  const addressShape = mapping.hexColumns.includes(Column.Addr) ? /^\s*[a-f]*\d/i : /^\s*\d/;
   const absent = FEATURE_COLUMNS.filter(([, columns]) => !columns.some((column) => fields.has(column)));
   return {
     name: 'columns',
-    // A title or header has no long number.
-    shape: /0x|\d{5}|^[^a-z]*\b\w?\b[^a-z]*$/i,
+    // A title or header has no number where the address belongs.
+    shape: { test: (line) => addressShape.test(split(line)[positions[Column.Addr]] ?? '') },
     level,
     unrecorded: () => [...absent.map(([feature]) => feature), 'initial-contents'],
     optional: ['loads', 'ntstores', 'atomics', 'flushes', 'fences'],

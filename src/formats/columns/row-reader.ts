@@ -10,7 +10,7 @@ import { WORD, Word } from '../word.js';
 import { type Cells, COLUMN_NAMES, Column } from './cells.js';
 
 const kindsNamed = (names: string): boolean[] => KIND_NAMES.map((name) => names.split(' ').includes(name));
-const ADDRESS_IS_OPTIONAL = kindsNamed('sfence mfence pcommit begin end strand txbegin txend deepflush compute');
+export const ADDRESS_IS_OPTIONAL = kindsNamed('sfence mfence pcommit begin end strand txbegin txend deepflush compute');
 const SIZE_IS_REQUIRED = kindsNamed('region unmap txadd txremove txignore clean volatile persistent');
 const ALL_FLAGS = Flag.NoValue | Flag.Kernel | Flag.WholeCache;
 

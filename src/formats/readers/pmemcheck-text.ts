@@ -24,9 +24,10 @@ export function siteOfFrames(frames: string): string {
  * These match the record alone, where its end is beyond doubt.
  */
 const BEFORE_OUTPUT = [
+  /^FLUSH;0x[0-9a-f]+;0x[0-9a-f]+$|^[^;]*\.(?:BEGIN|END)$/,
   /^STORE;0x[0-9a-f]+;0x[0-9a-f]+;0x[0-9a-f]+;0x.*(?: \([^()]+:\d+\)| \(in [^()]+\))/,
   /^STORE;0x[0-9a-f]+;0x[0-9a-f]+;0x[1248](?![;\d])/,
-  /^FLUSH;0x[0-9a-f]+;0x(?:40(?!\d)|[0-9a-f]*\d(?![0-9a-f]))/,
+  /^FLUSH;0x[0-9a-f]+;0x(?:40(?!\d)|[0-9a-f]*\d(?=[g-zA-Z=]))/,
   /^REGISTER_FILE;.*;0x[0-9a-f]+;0x[0-9a-f]+;0x(?:0|[0-9a-f]*000(?!\d))/,
   /^(?:FENCE|COMMIT|STOP)/,
   /^[^;]*?\.(?:BEGIN|END)/,

@@ -50,12 +50,11 @@ class PmemcheckReader implements LineReader {
     if (this.state !== 'stopped') sink.info.cut ??= 'the log has no STOP';
     if (sink.events === 0) return;
     Object.assign(sink.info.provenance, { flushRecords: `${flushRecords}`, flushedLines: `${flushedLines}` });
-    if (earlyFences > 0)
-      sink.note(`${earlyFences} fences come before any use of PM; pmemcheck also logs cpuid as a fence`);
+    if (earlyFences > 0) sink.note(`fences before any use of PM (pmemcheck also logs cpuid as one): ${earlyFences}`);
     if (fencesAfterFlush > 0) {
       sink.note(
-        `${fencesAfterFlush} fences directly follow a flush; pmemcheck invents one after each clflush, ` +
-          'unless it ran with --expect-fence-after-clflush=yes',
+        'pmemcheck invents a fence after each clflush, unless it runs with --expect-fence-after-clflush=yes; ' +
+          `fences right after a flush: ${fencesAfterFlush}`,
       );
     }
     if (flushedLines > flushRecords) {

@@ -14,7 +14,7 @@ export interface LineReader {
 export interface LineFormat {
   name: string;
   /** Matches what is meant as a record, even a faulty one. Other text is a title, or the program's output. */
-  shape: RegExp;
+  shape: Pick<RegExp, 'test'>;
   level?: TraceInfo['level'];
   /** What no file of this format shows or, given its first lines, what this one does not. */
   unrecorded(sample: readonly string[]): Feature[];
