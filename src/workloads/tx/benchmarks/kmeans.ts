@@ -1,4 +1,4 @@
-import { ensure } from '../../kit/index.js';
+import { ensure, Random } from '../../kit/index.js';
 import { addToField, type Step, type Tx } from '../transaction.js';
 import type { Benchmark, Client, Loader } from './benchmark.js';
 
@@ -54,17 +54,18 @@ function* moveCentre(tx: Tx, cluster: number): Step {
 /** Goes through the `size` points in rounds, until it has assigned `ops` of them. */
 export function kmeans({ heap, random }: Loader, { size }: { size: number }): Benchmark {
   const sources = Array.from({ length: SOURCES }, () => pointOf(() => 1 + random.below(1000)));
-  const draw = (): Point => sources[random.below(SOURCES)].map((at) => at + random.below(200));
-  const points = Array.from({ length: size }, draw);
-  const clusters = Array.from({ length: CLUSTERS }, () => heap.object(SUMS + DIMENSIONS, draw()));
+  const draw = (from: Random): Point => sources[from.below(SOURCES)].map((at) => at + from.below(200));
+  const firstSeed = random.uint32();
+  const clusters = Array.from({ length: CLUSTERS }, () => heap.object(SUMS + DIMENSIONS, draw(random)));
   return {
     *work(client: Client, ops: number): Step {
       for (let left = ops; left > 0; left -= size) {
         const centres = yield* client.query('read-centres', (tx) => readCentres(tx, clusters));
         for (let index = client.index; index < Math.min(left, size); index += client.threads) {
-          const cluster = clusters[nearest(centres, points[index])];
+          const point = draw(new Random(firstSeed + index));
+          const cluster = clusters[nearest(centres, point)];
           client.compute(NEAREST_INSTRUCTIONS);
-          yield* client.update('add-point', (tx) => addPoint(tx, cluster, points[index]));
+          yield* client.update('add-point', (tx) => addPoint(tx, cluster, point));
         }
         yield* client.barrier();
         for (let index = client.index; index < CLUSTERS; index += client.threads) {

@@ -47,6 +47,7 @@ export function serve(client: Client, map: TxMap, request: Request): Step<unknow
     if (!scan) throw new InputError('a hash map has no order to scan in; choose a tree as the structure');
     return client.query(type, (tx) => scan(tx, key, count));
   }
+  if (type !== 'update' && type !== 'insert') throw new InputError(`unknown request type "${type}"`);
   const value = checked('a value', request.value ?? 1 + client.random.uint32(), Number.MAX_SAFE_INTEGER);
   return client.update(type, (tx) => map.put(tx, key, value));
 }

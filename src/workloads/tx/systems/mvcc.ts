@@ -22,7 +22,7 @@ class Versions {
   readonly heads: number;
   readonly clock: number;
   /** Each thread's snapshot, or Infinity. */
-  readonly snapshots: number[] = [];
+  readonly snapshots: number[];
   /** Each written object's versions, newest first. The collector is not traced. */
   readonly chains = new Map<number, { version: number; time: number; words: number }[]>();
   private readonly spare: number[][] = [];
@@ -31,6 +31,7 @@ class Versions {
 
   constructor(platform: Platform) {
     const { capacity } = platform.allocator;
+    this.snapshots = Array<number>(platform.options.threads).fill(Infinity);
     this.heap = platform.heap('pm', 'heap');
     this.heads = platform.region('pm', 'heads', (capacity / GRAIN) * WORD);
     this.next = platform.region('pm', 'versions', capacity);
@@ -81,7 +82,6 @@ class MvccSession extends Session {
     private readonly log: ThreadLog,
   ) {
     super(platform, thread);
-    versions.snapshots[index] = Infinity;
   }
 
   override guard(object: number): Step<number> {
@@ -99,9 +99,12 @@ class MvccSession extends Session {
     if (own) return own;
     const { thread, versions, platform } = this;
     const head = versions.headOf(object);
-    // The writer's timestamp may turn out to be within this snapshot.
-    if (platform.memory.peek(head) % 2 === LOCKED) yield* thread.until(() => platform.memory.peek(head) % 2 !== LOCKED);
-    if (versions.chains.has(object)) thread.acquire(head);
+    const isFree = (): boolean => platform.memory.peek(head) % 2 !== LOCKED;
+    if (versions.chains.has(object) || !isFree()) {
+      // The writer's timestamp may turn out to be within this snapshot.
+      yield* thread.until(isFree);
+      thread.acquire(head);
+    }
     for (let version = versions.versionOf(object, this.load(head)); ; version = this.load(version + OLDER)) {
       this.followPointer();
       if (this.load(version) <= this.snapshot) return version + WORD;

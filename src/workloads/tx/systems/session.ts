@@ -11,9 +11,10 @@ export const CONFLICT = Symbol('conflict');
 export const RESTART = Symbol('restart');
 
 /** Instructions besides the loads and stores themselves. */
-export const COST = { field: 2, open: 6, firstWrite: 30, allocate: 40, begin: 20, commit: 20 };
+const COST = { field: 2, open: 6, firstWrite: 30, allocate: 40, begin: 20, commit: 20 };
 
 const TURN_NS = 100;
+const QUERY_WRITES = 'a query cannot write; run it as an update';
 
 /** One thread's transactions. A system says how objects are opened, and what commit and abort do. */
 export abstract class Session implements Tx {
@@ -28,6 +29,7 @@ export abstract class Session implements Tx {
   private decided: Commit | undefined;
   private loadsSincePointer = 0;
   private yieldAt = 0;
+  protected readOnly = false;
 
   constructor(
     protected readonly platform: Platform,
@@ -37,7 +39,7 @@ export abstract class Session implements Tx {
     this.history = platform.history;
   }
 
-  protected abstract start(readOnly: boolean): Step;
+  protected abstract start(): Step;
   protected abstract openToRead(object: number): Step<number>;
   /** `fresh`: the transaction has allocated the object, so it has no contents and no other thread knows it. */
   protected abstract openToWrite(object: number, words: number, fresh: boolean): Step<number>;
@@ -49,7 +51,8 @@ export abstract class Session implements Tx {
 
   *begin(readOnly: boolean): Step {
     this.thread.compute(COST.begin);
-    yield* this.start(readOnly);
+    this.readOnly = readOnly;
+    yield* this.start();
     this.arena.begin();
   }
 
@@ -77,11 +80,12 @@ export abstract class Session implements Tx {
     this.thread.compute(COST.open);
     const known = this.written.get(object);
     if (known) return known;
+    if (this.readOnly) throw new Error(QUERY_WRITES);
     this.thread.compute(COST.firstWrite);
     this.followPointer();
     const view = yield* this.openToWrite(object, this.platform.allocator.wordsOf(object), this.allocated.has(object));
     this.written.set(object, view);
-    if (this.history.kept) this.objectOfView.set(view, object);
+    this.objectOfView.set(view, object);
     return view;
   }
 
@@ -95,9 +99,11 @@ export abstract class Session implements Tx {
   }
 
   set(view: number, field: number, value: number): void {
+    const object = this.objectOfView.get(view);
+    if (!object) throw new Error('only a view from write() can be set');
     this.thread.compute(COST.field);
     this.storeField(view + WORD * field, value);
-    if (this.history.kept) this.changes.set((this.objectOfView.get(view) as number) + WORD * (1 + field), value);
+    if (this.history.kept) this.changes.set(object + WORD * (1 + field), value);
   }
 
   *allocate(words: number): Step<number> {
@@ -111,6 +117,7 @@ export abstract class Session implements Tx {
   *free(object: number): Step {
     this.thread.compute(COST.allocate);
     yield* this.guard(object);
+    if (this.readOnly) throw new Error(QUERY_WRITES);
     this.freed.push(object);
   }
 
@@ -163,11 +170,11 @@ export abstract class Session implements Tx {
 
   private forget(): void {
     this.arena.end();
-    if (this.written.size > 0) this.written.clear();
-    if (this.allocated.size > 0) this.allocated.clear();
-    if (this.freed.length > 0) this.freed = [];
-    if (!this.history.kept) return;
+    if (this.readOnly) return;
+    this.written.clear();
     this.objectOfView.clear();
-    this.changes = new Map();
+    this.allocated.clear();
+    this.freed = [];
+    if (this.history.kept) this.changes = new Map();
   }
 }

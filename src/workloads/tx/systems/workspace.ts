@@ -25,6 +25,10 @@ export class Workspace {
     return this.copies.length;
   }
 
+  get halfFull(): boolean {
+    return (this.copies.at(-1)?.view ?? 0) > this.base + WORKSPACE_BYTES / 2;
+  }
+
   /** Makes room for a copy of the fields at `home`, and for a header before them. Returns the view. */
   add(home: number, words: number, headerBytes = 0): number {
     const last = this.copies.at(-1);

@@ -24,7 +24,6 @@ export interface DudeParts {
 
 /** Serialisable transactions on the shadow in DRAM, word by word, as in TinySTM with encounter-time write-through. */
 export class DudeSession extends Session {
-  private readOnly = false;
   private snapshot = 0;
   /** Locks and their words, by turns. */
   private readSet: number[] = [];
@@ -45,9 +44,8 @@ export class DudeSession extends Session {
     this.mine = 2 * parts.index + 1;
   }
 
-  protected *start(readOnly: boolean): Step {
+  protected *start(): Step {
     yield;
-    this.readOnly = readOnly;
     this.snapshot = this.thread.load(this.parts.clock);
   }
 

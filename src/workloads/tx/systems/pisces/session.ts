@@ -72,11 +72,11 @@ export class PiscesSession extends Session {
     if (this.group.transactions > 0) yield* this.publish();
   }
 
-  protected *start(readOnly: boolean): Step {
+  protected *start(): Step {
     const { thread, parts, group } = this;
-    const due = group.transactions >= this.platform.options.group || this.metOwnGroup;
+    const due = this.metOwnGroup || this.workspaces[this.turn].halfFull;
     if (group.transactions > 0 && (parts.timeline.takeHurry(thread, parts.index) || due)) yield* this.publish();
-    if (!readOnly && !parts.ring.hasRoom()) yield* this.emptyLog();
+    if (!this.readOnly && !parts.ring.hasRoom()) yield* this.emptyLog();
     yield;
     this.firstCopy = this.workspaces[this.turn].length;
     this.startTime = parts.timeline.enter(thread, parts.index);
