@@ -85,6 +85,18 @@ test('against a baseline, the site that grew is named rather than the largest, t
   expect([slower.ok, slower.sites[0].site]).toEqual([false, 'insert (app.c:20)']);
 });
 
+test("an operation is blamed for its own share of a line's stalls", async () => {
+  const call = (label, index) => [
+    { kind: 'begin', label },
+    { kind: 'ntstore', addr: 4096 * index, site: 'shared' },
+    { kind: 'mfence', site: 'shared' },
+    { kind: 'end' },
+  ];
+  const trace = traceFromEvents(['rare', ...Array(9).fill('common')].flatMap(call));
+  const [{ value, sites }] = await check({ operation: 'rare', mean: 0 }, trace);
+  expect(sites[0].value / value).toBeCloseTo(1, 0);
+});
+
 test('a stored run is a baseline, and * stands for every operation', async () => {
   const db = file('baseline.db');
   await storeRuns(db, program());

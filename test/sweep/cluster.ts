@@ -13,7 +13,7 @@ export const PATH = `${process.env.PATH}:/usr/sbin`;
 const LIFETIME_SECONDS = 600;
 
 export async function until(what, isTrue, explain = () => '') {
-  for (const deadline = Date.now() + 150_000; !isTrue(); await sleep(200)) {
+  for (const deadline = Date.now() + 150_000; !isTrue(); await sleep(400)) {
     if (Date.now() > deadline) throw new Error(`gave up waiting until ${what}\n${explain()}`);
   }
 }

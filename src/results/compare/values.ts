@@ -1,4 +1,4 @@
-import type { OperationCounts, Totals } from '../../analysis/count.js';
+import { COUNTED_KINDS, type OperationCounts, type Totals } from '../../analysis/count.js';
 import { totalNs } from '../../replay/causes.js';
 import type { Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
@@ -84,21 +84,27 @@ function stallsBySite(run: Run): Map<string, number> {
   return bySite;
 }
 
+function eventsIn(totals: Totals | undefined): number {
+  return COUNTED_KINDS.reduce((sum, kind) => sum + (totals?.[kind] ?? 0), 0);
+}
+
 /**
  * What each of the user's lines does: in all, or per call of one operation. A replay does not split a line's stalls
- * among the operations that use it, so per call `stall` is all of them over this operation's calls.
+ * among the operations that use it, so an operation gets the share that it has of the line's events.
  */
 export function siteValues(subject: Subject, run: Run | undefined, operation?: string): SiteValues[] {
   const scope = operation === undefined ? { ...subject.counts, calls: 1 } : operationOf(subject, operation);
   if (!scope) return [];
   const stalled = run ? stallsBySite(run) : new Map<string, number>();
   const totalsBySite = new Map<string, Totals>(scope.sites.map(({ site, totals }) => [site, totals]));
+  const wholeBySite = new Map(subject.counts.sites.map(({ site, totals }) => [site, totals]));
   // A line can wait, as for a lock, without an event that is counted.
   const sites = new Set([...totalsBySite.keys(), ...(operation === undefined ? stalled.keys() : [])]);
   return [...sites].map((site) => {
     const weights = COUNT_NAMES.map((metric) => countOf(totalsBySite.get(site), metric) / scope.calls);
     const counts = Object.fromEntries(COUNT_NAMES.map((metric, index) => [metric, weights[index]]));
-    const stall = (stalled.get(site) ?? 0) / scope.calls;
+    const share = operation === undefined ? 1 : eventsIn(totalsBySite.get(site)) / eventsIn(wholeBySite.get(site));
+    const stall = (share * (stalled.get(site) ?? 0)) / scope.calls;
     const writes = counts.stores + counts.ntstores + counts.atomics + counts.flushes;
     return { site, weights, values: { ...counts, stall, writes } as SiteValues['values'] };
   });
