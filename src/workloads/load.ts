@@ -12,11 +12,16 @@ export function listWorkloads(): Promise<Workload[]> {
   return Promise.all([...builtIn().keys()].map(loadWorkload));
 }
 
+/** Whether a workload's name is the path of a user's module. */
+export function isModulePath(name: string): boolean {
+  return /[\\/]|\.\w+$/.test(name);
+}
+
 /** Loads a built-in workload by its name, or a TypeScript or JavaScript module by its path. */
 export async function loadWorkload(name: string): Promise<Workload> {
   const known = builtIn();
   const url = known.get(name);
   if (url) return (await import(url)).default;
-  if (/[\\/]|\.\w+$/.test(name)) return (await import('./user-module.js')).loadUserWorkload(name);
+  if (isModulePath(name)) return (await import('./user-module.js')).loadUserWorkload(name);
   throw new InputError(`unknown workload "${name}"; ${suggest(name, [...known.keys()])}`);
 }

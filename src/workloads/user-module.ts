@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createJiti } from 'jiti';
-import { InputError, messageOf, withFile } from '../support/errors.js';
+import { InputError, messageOf } from '../support/errors.js';
+import { readTextFile } from '../support/text-file.js';
 import * as kit from './kit/index.js';
 
 const PARTS = ['setup', 'run', 'recover', 'invariant'] as const;
@@ -14,13 +15,13 @@ async function library(): Promise<object> {
 
 /** Loads a module whose default export is a workload. It can import from 'pmscope' wherever it lies. */
 export async function loadUserWorkload(path: string): Promise<kit.Workload> {
-  withFile('read', path, () => readFileSync(path));
+  const source = readTextFile(path);
   const virtualModules = { pmscope: await library() };
   const jiti = createJiti(import.meta.url, { fsCache: false, moduleCache: false, virtualModules });
   const filename = resolve(path);
   let exported: { default?: kit.Workload };
   try {
-    exported = await jiti.import(filename);
+    exported = (await jiti.evalModule(source, { filename, async: true, forceTranspile: true })) as typeof exported;
   } catch (error) {
     throw new InputError(`cannot load ${path}: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}`, { cause: error });
   }

@@ -31,7 +31,7 @@ export default defineCommand({
         ...printOptions,
       }),
   async run(args) {
-    const { loadWorkload } = await import('../../workloads/load.js');
+    const { isModulePath, loadWorkload } = await import('../../workloads/load.js');
     const { traceWorkload } = await import('../../workloads/kit/index.js');
     const { parseAssignments } = await import('../../workloads/kit/params.js');
     const { withProgress } = await import('../../trace/trace.js');
@@ -47,7 +47,7 @@ export default defineCommand({
     if (output !== undefined) {
       const { refuseOverwriting } = await import('../../support/output-file.js');
       const { writeTrace } = await import('../../trace/arrow/writer.js');
-      refuseOverwriting(output, [args.workload]);
+      if (isModulePath(args.workload)) refuseOverwriting(output, [args.workload]);
       const { events } = await showProgress('events', (progress) => writeTrace(withProgress(trace, progress), output));
       const { counters, table } = countersOf(trace);
       return print(args, {

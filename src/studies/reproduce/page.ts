@@ -4,16 +4,21 @@ import type { StudyResult } from './reproduce.js';
 import type { Figure } from './study.js';
 import { claimTable, remarks } from './tables.js';
 
+/** What fits side by side under a figure. */
+const LABEL_CHARACTERS = 56;
+
 function figureBlock({ title, mark, x, y, logX, logY, points }: Figure): Block {
   const series = { field: 'series', type: 'nominal', title: null, sort: null };
   const continuous = mark === 'line' && points.every((point) => typeof point.x === 'number');
+  const labels = [...new Set(points.map((point) => String(point.x)))];
+  const crowded = labels.some((label) => label.length * labels.length > LABEL_CHARACTERS);
   const horizontal = continuous
     ? { type: 'quantitative', scale: logX ? { type: 'log', base: 2, nice: false } : { nice: false } }
-    : { type: 'ordinal', sort: null, axis: { labelAngle: 0 } };
+    : { type: 'ordinal', sort: null, axis: { labelAngle: crowded ? -30 : 0 } };
   const encoding = {
     x: { field: 'x', title: x, ...horizontal },
     y: { field: 'y', title: y, type: 'quantitative', ...(logY && { scale: { type: 'log' }, stack: null }) },
-    color: { ...series, legend: { orient: 'bottom', columns: 3 } },
+    color: { ...series, legend: { orient: 'bottom', columns: 4 } },
     ...(mark === 'bar' && { xOffset: series }),
   };
   // A bar has no foot on a logarithmic axis.

@@ -11,7 +11,7 @@ function keyAt(leaf: number, place: number): number {
 
 function* checkedLookup(t: Thread, leaf: number, key: number, interleaving: Interleaving): Coroutine {
   const value = yield* lookup(t, leaf, key, interleaving);
-  ensure(value === mix(key, 1), `the key ${key} has the value ${value}`);
+  ensure(value === mix(key, 1), () => `the key ${key} has the value ${value}`);
 }
 
 export default defineWorkload({

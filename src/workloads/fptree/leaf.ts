@@ -46,7 +46,8 @@ export function* lookup(
   t.compute(HASH_INSTRUCTIONS);
   yield* fetch(t, leaf, interleaving);
   // The previous lookup's scan ended on a mispredicted branch, so this cannot start before that header has arrived.
-  const header = Buffer.from(t.read(leaf, FINGERPRINTS + SLOTS, interleaving.reads ? 0 : 2).buffer);
+  const header = Buffer.allocUnsafe(FINGERPRINTS + SLOTS);
+  t.read(leaf, header.length, interleaving.reads ? 0 : 2, header);
   const [used, wanted] = [header.readUInt32LE(USED), fingerprint(key)];
   let paused = false;
   for (let slot = 0; slot < SLOTS; slot++) {
@@ -56,10 +57,8 @@ export function* lookup(
     // Pausing once at most keeps the lookups of a group in step.
     if (!paused) yield* fetch(t, pairAt(leaf, slot), interleaving, 1);
     paused = true;
-    const [found, value] = new BigUint64Array(
-      t.read(pairAt(leaf, slot), PAIR_BYTES, interleaving.reads ? 0 : 1).buffer,
-    );
-    if (Number(found) === key) return Number(value);
+    t.touch(pairAt(leaf, slot), PAIR_BYTES, interleaving.reads ? 0 : 1);
+    if (t.peek(pairAt(leaf, slot)) === key) return t.peek(pairAt(leaf, slot) + 8);
   }
   return undefined;
 }

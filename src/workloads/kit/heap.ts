@@ -129,7 +129,8 @@ export class Heap {
 }
 
 /** Up to a line, a loop beats making a view. */
-function copyBytes(target: Uint8Array, to: number, source: Uint8Array, from: number, length: number): void {
-  if (length > 64) target.set(source.subarray(from, from + length), to);
+export function copyBytes(target: Uint8Array, to: number, source: Uint8Array, from: number, length: number): void {
+  if (length === source.length) target.set(source, to);
+  else if (length > 64) target.set(source.subarray(from, from + length), to);
   else for (let index = 0; index < length; index++) target[to + index] = source[from + index];
 }

@@ -9,7 +9,10 @@ export function mix(first: number, second: number): number {
 /** Test data that differs with `id`. No byte is zero, so a store that was lost always shows. */
 export function pattern(id: number, size: number): Uint8Array {
   const bytes = new Uint8Array(size);
-  for (let index = 0; index < size; index++) bytes[index] = 1 + (mix(id, index) % 255);
+  for (let index = 0, bits = 0; index < size; index++, bits >>>= 8) {
+    if (index % 4 === 0) bits = mix(id, index);
+    bytes[index] = bits & 0xff || 1;
+  }
   return bytes;
 }
 

@@ -3,7 +3,7 @@ import { BATCH_ROWS, EventBatch } from '../../trace/batch.js';
 import { Kind } from '../../trace/kinds.js';
 import { regionLabel } from '../../trace/regions.js';
 import type { Trace } from '../../trace/trace.js';
-import type { Heap } from './heap.js';
+import { copyBytes, type Heap } from './heap.js';
 
 const FIRST_ROWS = 256;
 const MOST_WAITING_BATCHES = 128;
@@ -56,7 +56,21 @@ export class Tape {
 
   pushImage(address: number, bytes: Uint8Array): void {
     this.push(0, Kind.Image, address, bytes.length);
-    if (this.options.values) this.batch.setBytes(bytes);
+    this.setBytes(bytes, 0, bytes.length);
+  }
+
+  /** Gives the latest event its stored bytes. */
+  setBytes(bytes: Uint8Array, start: number, size: number): void {
+    if (!this.options.values) return;
+    const { batch } = this;
+    if (size <= 8) {
+      batch.setBytes(bytes, start, size);
+      return;
+    }
+    const offset = batch.dataOffsets[batch.length - 1];
+    batch.reserveData(offset + size);
+    copyBytes(batch.data, offset, bytes, start, size);
+    batch.dataOffsets[batch.length] = offset + size;
   }
 
   *pushImages(heap: Heap): Iterable<EventBatch> {

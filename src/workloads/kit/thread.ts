@@ -11,6 +11,13 @@ function withinLine(address: number, size: number): number {
   return Math.min(size, LINE - (address & (LINE - 1)));
 }
 
+/** Without this, a loop over a mistaken range would silently do nothing. */
+function endOf(address: number, size: number): number {
+  if (!Number.isSafeInteger(address)) throw new RangeError(`${address} is not an address`);
+  if (!Number.isSafeInteger(size) || size < 0) throw new RangeError(`${size} is not a size`);
+  return address + size;
+}
+
 /**
  * A simulated thread. Words are 8 bytes, little-endian, and hold whole numbers below 2^53.
  * `dep` says that the address came from the thread's n-th latest load, so the access cannot start before that ends.
@@ -69,7 +76,7 @@ export class Thread extends Emitter {
 
   /** The loads of `read`, for code that does not need the bytes. */
   touch(address: number, size: number, dep = 0): void {
-    for (let at = address, end = address + size, loads = 0; at < end; at += withinLine(at, end - at)) {
+    for (let at = address, end = endOf(address, size), loads = 0; at < end; at += withinLine(at, end - at)) {
       this.heap.readable(at);
       // Each line depends on the same earlier load, not on the line before it.
       this.emit(Kind.Load, at, withinLine(at, end - at), dep && Math.min(255, dep + loads++));
@@ -95,7 +102,7 @@ export class Thread extends Emitter {
 
   fill(address: number, size: number, byte = 0): void {
     scratch.fill(byte);
-    for (let at = address, end = address + size; at < end; at += withinLine(at, end - at)) {
+    for (let at = address, end = endOf(address, size); at < end; at += withinLine(at, end - at)) {
       this.storeBytes(Kind.Store, at, scratch, 0, withinLine(at, end - at), 0);
     }
   }
@@ -107,7 +114,7 @@ export class Thread extends Emitter {
   /** Flushes each line of the range with the run's flush instruction. */
   flush(address: number, size = 1): void {
     const kind = FLUSH_KINDS[this.world.flush];
-    for (let at = address, end = address + size; at < end; at += withinLine(at, end - at)) {
+    for (let at = address, end = endOf(address, size); at < end; at += withinLine(at, end - at)) {
       this.heap.readable(at);
       this.emit(kind, at - (at & (LINE - 1)), LINE);
     }
@@ -128,7 +135,7 @@ export class Thread extends Emitter {
   }
 
   msync(address: number, size: number): void {
-    this.emit(Kind.Msync, address, size);
+    this.emit(Kind.Msync, address, endOf(address, size) - address);
   }
 
   /** Starts a new strand, for machines with strand persistency. */
@@ -170,18 +177,18 @@ export class Thread extends Emitter {
   private storeBytes(kind: Kind, address: number, bytes: Uint8Array, start: number, size: number, dep: number): void {
     this.heap.write(address, bytes, start, size);
     this.emit(kind, address, size, dep);
-    if (this.tape?.options.values) this.tape.batch.setBytes(bytes, start, size);
+    this.tape?.setBytes(bytes, start, size);
   }
 
   private storeRange(kind: Kind, address: number, bytes: Uint8Array, dep: number): void {
-    for (let done = 0, size = 0; done < bytes.length; done += size) {
+    for (let done = 0, size = 0; address + done < endOf(address, bytes.length); done += size) {
       size = withinLine(address + done, bytes.length - done);
       this.storeBytes(kind, address + done, bytes, done, size, dep);
     }
   }
 
   private copyRange(kind: Kind, target: number, source: number, total: number): void {
-    for (let done = 0, size = 0; done < total; done += size) {
+    for (let done = 0, size = 0; target + done < endOf(target, total); done += size) {
       size = withinLine(target + done, total - done);
       this.heap.read(source + done, size, scratch);
       this.emit(Kind.Load, source + done, size);

@@ -36,6 +36,14 @@ function blame(workload: Workload, error: unknown): InputError {
   });
 }
 
+function isSingleThreaded(workload: Workload, params: Params<ParamSpecs>): boolean {
+  try {
+    return threadCount(workload, params) === 1;
+  } catch (error) {
+    throw blame(workload, error);
+  }
+}
+
 function isShort(workload: Workload, params: Params<ParamSpecs>): boolean {
   const tape = new Tape({ sites: new StringTable(), labels: new StringTable() }, { lines: false, values: false });
   let events = 0;
@@ -77,7 +85,7 @@ export function traceWorkload<State>(
       unmapped: 'dram',
       unrecorded: images ? [] : ['initial-contents'],
       provenance,
-      ...(threadCount(workload, params) === 1 && { threads: 1 }),
+      ...(isSingleThreaded(workload, params) && { threads: 1 }),
     }),
     sites: new StringTable(),
     labels: new StringTable(),

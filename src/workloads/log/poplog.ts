@@ -6,7 +6,7 @@ const [COUNT, PAYLOAD] = [HEADER_BYTES, HEADER_BYTES + 8];
 const INSTRUCTIONS_PER_WORD = 2;
 
 function ones(value: number): number {
-  return value.toString(2).replaceAll('0', '').length;
+  return value === 0 ? 0 : (value % 2) + ones(Math.floor(value / 2));
 }
 
 const ONES_IN_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => ones(byte));

@@ -13,7 +13,7 @@ const INSTRUCTIONS_PER_ELEMENT = 5;
  */
 export class PackedList {
   private readonly active: number;
-  private readonly slot: Buffer;
+  private readonly slot = Buffer.allocUnsafe(SLOT_BYTES);
 
   /** Reads the active slot. Changes stay in this copy until `commit`. */
   constructor(
@@ -21,7 +21,7 @@ export class PackedList {
     private readonly line: number,
   ) {
     this.active = t.loadNarrow(line + ACTIVE, 1);
-    this.slot = Buffer.from(t.read(line + this.active * SLOT_BYTES, SLOT_BYTES, 1).buffer);
+    t.read(line + this.active * SLOT_BYTES, SLOT_BYTES, 1, this.slot);
   }
 
   get size(): number {

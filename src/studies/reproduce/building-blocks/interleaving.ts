@@ -1,8 +1,9 @@
 import type { GivenParams } from '../../../workloads/kit/index.js';
-import { type Claim, judge } from '../claims.js';
+import { judge } from '../claims.js';
 import { curves, peakOf, reaches, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
 import type { Figure, Findings, Point } from '../study.js';
+import { CAUSES } from './causes.js';
 
 const GROUPS = [1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48];
 const OPS = 1440;
@@ -13,8 +14,8 @@ async function rate(operation: string, params: GivenParams): Promise<number> {
   return perSecond(operation) / 1e6;
 }
 
-function speedUp(id: string, claim: string, published: number, points: Point[], series: string): Claim {
-  return judge.ratio({ id, claim, published, predicted: peakOf(points, series).y / valueAt(points, series, 1) });
+function gain(points: Point[], series: string): number {
+  return peakOf(points, series).y / valueAt(points, series, 1);
 }
 
 function figure(title: string, points: Point[]): Figure {
@@ -29,9 +30,26 @@ export async function interleaving(): Promise<Findings> {
   const flatFrom = Math.max(reaches(inserts, 'both', 0.9), reaches(lookups, 'pm', 0.9));
   return {
     claims: [
-      speedUp('interleaved-inserts', 'Interleaved FP-Tree inserts', 6.2, inserts, 'both'),
-      speedUp('interleaved-lookups', 'Interleaved FP-Tree lookups', 5, lookups, 'pm'),
-      speedUp('interleaved-lookups-dram', 'Interleaved FP-Tree lookups on DRAM', 2.6, lookups, 'dram'),
+      judge.ratio({
+        id: 'interleaved-inserts',
+        claim: 'Interleaved FP-Tree inserts',
+        published: 6.2,
+        predicted: gain(inserts, 'both'),
+        cause: CAUSES.overlap,
+      }),
+      judge.ratio({
+        id: 'interleaved-lookups',
+        claim: 'Interleaved FP-Tree lookups',
+        published: 5,
+        predicted: gain(lookups, 'pm'),
+        cause: "the paper gives neither the tree's size nor the cost of a coroutine, which set both ends of the ratio",
+      }),
+      judge.ratio({
+        id: 'interleaved-lookups-dram',
+        claim: 'Interleaved FP-Tree lookups on DRAM',
+        published: 2.6,
+        predicted: gain(lookups, 'dram'),
+      }),
       judge.figure({
         id: 'interleaving-flat',
         claim: 'Group size from which both are within 10% of their best',

@@ -4,6 +4,7 @@ import { curves, mean, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { syncsOf } from '../syncs.js';
+import { CAUSES } from './causes.js';
 
 const SIZES = [56, 72, 88, 104, 120, 152, 184, 248, 312, 376, 440, 504];
 const BARRIERS = { classic: 2, header: 2, rawl: 1, poplog: 1 };
@@ -19,7 +20,7 @@ function figure(title: string, points: Point[]): Figure {
   return { title, mark: 'line', x: 'entry (B)', y: 'million entries a second', points };
 }
 
-export async function logging(): Promise<Findings> {
+export async function logBarriers(): Promise<Findings> {
   const claims: Claim[] = [];
   for (const [algorithm, published] of Object.entries(BARRIERS)) {
     const predicted = (await syncsOf('log', { algorithm, ops: OPS })).fences / OPS;
@@ -27,6 +28,10 @@ export async function logging(): Promise<Findings> {
       judge.count({ id: `barriers-${algorithm}`, claim: `Barriers per log entry: ${algorithm}`, published, predicted }),
     );
   }
+  return { claims, figures: [], notes: [] };
+}
+
+export async function logging(): Promise<Findings> {
   const [packed, padded] = [await throughput(false), await throughput(true)];
   const overClassic = (algorithm: string): number =>
     mean(SIZES.map((size) => valueAt(padded, algorithm, size) / valueAt(padded, 'classic', size)));
@@ -34,8 +39,14 @@ export async function logging(): Promise<Findings> {
   const gains = ['classic', 'rawl', 'poplog'].flatMap((algorithm) =>
     SIZES.map((size) => valueAt(padded, algorithm, size) / valueAt(packed, algorithm, size)),
   );
-  claims.push(
-    judge.ratio({ id: 'padding', claim: 'Padding log entries to lines', published: 8, predicted: mean(gains) }),
+  const claims = [
+    judge.ratio({
+      id: 'padding',
+      claim: 'Padding log entries to lines',
+      published: 8,
+      predicted: mean(gains),
+      cause: CAUSES.rewrite,
+    }),
     judge.ratio({ id: 'rawl', claim: 'RAWL over Classic', published: 2, predicted: overClassic('rawl') }),
     judge.ratio({ id: 'poplog', claim: 'PopLog over Classic', published: 2, predicted: overClassic('poplog') }),
     judge.figure({
@@ -46,7 +57,7 @@ export async function logging(): Promise<Findings> {
       predicted: overClassic('header-dancing'),
       trend: overClassic('header-dancing') > overClassic('header'),
     }),
-  );
+  ];
   return {
     claims,
     figures: [figure('Figure 8: log, unpadded', packed), figure('Figure 8: log, padded to lines', padded)],

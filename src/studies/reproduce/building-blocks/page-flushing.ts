@@ -3,6 +3,7 @@ import { type Claim, judge } from '../claims.js';
 import { crossover, curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
 import type { Figure, Findings, Point } from '../study.js';
+import { CAUSES } from './causes.js';
 
 const DIRTY = [4, 16, 24, 32, 48, 64, 96, 128];
 const THREADS = [1, 2, 3, 5, 7, 11, 16];
@@ -42,6 +43,7 @@ export async function pageFlushing(): Promise<Findings> {
       claim: `Dirty lines up to which µLog wins, ${threads === 1 ? 'one thread' : `${threads} threads`}`,
       published,
       predicted,
+      cause: CAUSES.rewrite,
       trend: predicted > 0 && predicted < Math.max(...DIRTY),
     });
   };
@@ -53,6 +55,7 @@ export async function pageFlushing(): Promise<Findings> {
         id: 'version-numbers',
         claim: 'Gain from page version numbers',
         published: 10,
+        cause: 'the barrier that is saved costs the model one read of PM and a flush, a little less than measured',
         predicted: 100 * (valueAt(scaling, 'cow-pvn', 1) / valueAt(scaling, 'cow', 1) - 1),
       }),
       logWins(1, 28, alone),

@@ -4,6 +4,7 @@ import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
 import type { Figure, Findings } from '../study.js';
 import { syncsOf } from '../syncs.js';
+import { CAUSES } from './causes.js';
 
 const TABLE_SIZES = [16, 32, 64];
 const TABLE_3 = {
@@ -75,6 +76,7 @@ export async function updateSpeeds(): Promise<Findings> {
           claim: `FAM over the next best at 16 B, ${pattern}`,
           published,
           predicted,
+          cause: CAUSES.overlap,
         }),
       );
     }

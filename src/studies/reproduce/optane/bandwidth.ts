@@ -56,6 +56,7 @@ export async function bandwidthByThreads(): Promise<Findings> {
         claim: 'Threads that bring PM writes within 5% of their peak',
         published: 3,
         predicted: peakThreads,
+        cause: 'one thread streams 4 GB/s in the model, as on the hosts that it was fitted to, and 7.7 in the paper',
         trend: peakThreads <= CORES / 3,
       }),
       judge.shape({

@@ -90,7 +90,7 @@ export async function writeLatency(): Promise<Findings> {
         predicted: `${rounded(same)} ns against ${rounded(sequential)} and ${rounded(random)}`,
         holds: same >= 2 * Math.max(sequential, random),
         trend: same > Math.max(sequential, random),
-        // pm.hotLine.readNs was chosen with this paper in view.
+        // pm.hotLine.readNs has no other source.
         fitted: true,
       }),
       judge.shape({
