@@ -7,6 +7,7 @@ import type { StringTable } from '../trace/trace.js';
 const ROOT_NODE = 1;
 const UNRESOLVED = -1;
 const SYSTEM_OBJECT = /^\/(usr\/)?lib/;
+const BELOW_MAIN = /^(\(below main\)|__libc_start_(call_)?main)$/;
 /** Valgrind's `0x4011A7: name (file:line)` or `0x4011A7: name (in object)`. */
 const DESCRIPTION = /^0x[0-9A-F]+: (.*?)(?: \(in \/.*\)| \(((?:\.{0,2}\/.*?)|[^()]*):(\d+)\))?$/;
 
@@ -14,6 +15,16 @@ const DESCRIPTION = /^0x[0-9A-F]+: (.*?)(?: \(in \/.*\)| \(((?:\.{0,2}\/.*?)|[^(
 export function shortPath(path: string, cwd: string): string {
   const normal = posix.normalize(path);
   return normal.startsWith(`${cwd}/`) ? normal.slice(cwd.length + 1) : normal;
+}
+
+/** Returns the row at which it met an unresolved node. A loop with no call in it runs several times faster. */
+function replaceKnown(column: Uint32Array, from: number, to: number, siteOfNode: Int32Array): number {
+  for (let row = from; row < to; row++) {
+    const site = siteOfNode[column[row]];
+    if (site < 0) return row;
+    column[row] = site;
+  }
+  return to;
 }
 
 interface Place {
@@ -51,7 +62,7 @@ export class Stacks {
         object,
       };
     });
-    const shown = frames.filter((frame) => frame.function !== '(below main)');
+    const shown = frames.filter((frame) => !BELOW_MAIN.test(frame.function ?? ''));
     this.places.push({ text: shown.map(formatFrame).join('\n'), anonymous: !frames[0]?.function });
   }
 
@@ -67,11 +78,9 @@ export class Stacks {
       longer.set(this.siteOfNode);
       this.siteOfNode = longer;
     }
-    const { siteOfNode } = this;
-    for (let row = 0; row < length; row++) {
-      const node = site[row];
-      if (siteOfNode[node] < 0) siteOfNode[node] = this.sites.intern(this.textOf(node));
-      site[row] = siteOfNode[node];
+    for (let row = 0; row < length; ) {
+      row = replaceKnown(site, row, length, this.siteOfNode);
+      if (row < length) this.siteOfNode[site[row]] = this.sites.intern(this.textOf(site[row]));
     }
   }
 

@@ -73,31 +73,41 @@ void on_rmw(Place *place, Addr address, UWord taint, ULong old) {
   if (spinners) watch_access(address, place->size, changes);
 }
 
-/* Adds to an event that the same instruction has just made in the same line. A copy alternates two events. */
-static Bool extend_string(Place *place, Addr address) {
-  UInt site = site_of(place), rows = slot->rows;
-  for (UInt back = 1; back <= MIN(rows, 2); back++) {
-    UInt row = rows - back;
-    if (slot->site[row] != site || slot->thread[row] != running->number) return False;
-    if (slot->kind[row] != place->kind) continue;
-    Addr start = slot->addr[row], end = start + (UInt)slot->size[row];
-    if (address != end && address + place->size != start) return False;
-    start = MIN(start, address);
-    end = MAX(end, address + place->size);
-    if (start / LINE_BYTES != (end - 1) / LINE_BYTES || slot->data_offsets[row] > DATA_BYTES - LINE_BYTES) return False;
-    if (place->kind == STORE) set_value(row, start, end - start);
-    slot->data_offsets[rows] = place->kind == STORE ? slot->data_offsets[row + 1] : slot->data_offsets[rows];
-    slot->addr[row] = start;
-    slot->size[row] = (Long)(end - start);
-    return True;
+/* The string instruction that made the last rows, and its latest load and store among them. */
+static struct {
+  Addr pc;
+  const Thread *thread;
+  ULong batch;
+  UInt end;
+  Int rows[STORE + 1];
+} string;
+
+/* Adds an element to the instruction's latest event of that kind, if it is the next one in the same line. */
+static Bool extend_string(const Place *place, Addr address) {
+  Int row = string.rows[place->kind];
+  if (row < 0) return False;
+  Addr start = slot->addr[row], end = start + (UInt)slot->size[row];
+  if (address != end && address + place->size != start) return False;
+  start = MIN(start, address);
+  end = MAX(end, address + place->size);
+  if (start / LINE_BYTES != (end - 1) / LINE_BYTES) return False;
+  if (place->kind == STORE) {
+    set_value(row, start, end - start);
+    for (UInt later = row + 2; later <= slot->rows; later++) slot->data_offsets[later] = slot->data_offsets[row + 1];
   }
-  return False;
+  slot->addr[row] = start;
+  slot->size[row] = (Long)(end - start);
+  return True;
 }
 
 /* Valgrind runs `rep movs` and `rep stos` an element at a time; the CPU moves whole lines. */
 void on_string(Place *place, Addr address, UWord taint) {
-  if (!paused && (options.dram || is_pm(address, place->size)) && extend_string(place, address)) return;
+  Bool recorded = !paused && (options.dram || is_pm(address, place->size));
+  if (string.pc != place->pc || string.thread != running || string.batch != batch_number || string.end != slot->rows)
+    string = (typeof(string)){place->pc, running, batch_number, slot->rows, {-1, -1}};
+  if (recorded && extend_string(place, address)) return;
   (place->kind == LOAD ? on_load : on_store)(place, address, taint);
+  if (recorded && slot->rows == string.end + 1) string.rows[place->kind] = string.end++;
 }
 
 /* A flush, fence or prefetch. Flushes outside PM are kept: they are a mistake that `check` reports. */

@@ -10,13 +10,25 @@ static const IRExpr *assigned(const IRStmt *statement, IRExprTag tag) {
   return statement->tag == Ist_WrTmp && statement->Ist.WrTmp.data->tag == tag ? statement->Ist.WrTmp.data : NULL;
 }
 
-/* Whether the block could be part of a busy wait, which stores nothing. */
-Bool may_spin(const IRSB *block) {
+/* Whether the program's own code jumps to the start of a function, or out through a linkage table. */
+Bool is_tail_call(Addr jump, const IRExpr *target) {
+  const UChar *code = (const UChar *)jump;
+  Bool direct = (code[0] == 0xe9 || code[0] == 0xeb) && target->tag == Iex_Const;
+  if (!direct && !(code[0] == 0xff && code[1] == 0x25)) return False;
+  DiEpoch epoch = VG_(current_DiEpoch)();
+  const HChar *name;
+  if (!VG_(get_objname)(epoch, jump, &name) || VG_(string_match)("/usr/lib*", name)) return False;
+  if (!VG_(get_fnname)(epoch, jump, &name)) return False;
+  if (!direct || !VG_(get_fnname)(epoch, target->Iex.Const.con->Ico.U64, &name)) return True;
+  return VG_(get_fnname_if_entry)(epoch, target->Iex.Const.con->Ico.U64, &name) && !VG_(strstr)(name, ".cold");
+}
+
+static Bool stores_nothing(const IRSB *block) {
   for (Int i = 0; i < block->stmts_used; i++) {
     IRStmtTag tag = block->stmts[i]->tag;
     if (tag == Ist_Store || tag == Ist_StoreG || tag == Ist_Dirty) return False;
   }
-  return block->jumpkind != Ijk_Ret;
+  return True;
 }
 
 /* A loop that reads memory and carries no register from one turn to the next can end only when memory changes. */
@@ -31,7 +43,7 @@ Bool is_spin_loop(const IRSB *block, Addr start) {
     if (statement->tag == Ist_Exit) loops |= statement->Ist.Exit.dst->Ico.U64 == start;
     loads |= assigned(statement, Iex_Load) != NULL;
   }
-  return loops && loads && may_spin(block);
+  return loops && loads && stores_nothing(block);
 }
 
 /* Valgrind is told to update every register after every instruction, or it would drop loads whose results go unused.

@@ -71,6 +71,13 @@ void on_call(Place *call, Addr sp) {
   push(sp, call, NO_HOOK);
 }
 
+/* A function that ends by jumping to another stays on this stack, though not on the real one. */
+void on_tail_call(Place *jump, Addr sp) {
+  for (const Frame *frame = running->top; frame->sp == sp; frame--)
+    if (frame->call && frame->call->pc == jump->pc) return;
+  if (sp == running->top->sp) push(sp, jump, NO_HOOK);
+}
+
 void on_return(Addr sp, UWord result) {
   Thread *thread = running;
   Frame *top = thread->top;

@@ -67,6 +67,7 @@ static void report_access(Kind kind, IRExpr *address, UInt size, IRExpr *guard) 
   }
   if (kind != NTSTORE && !options.dram) {
     if (address->tag == Iex_RdTmp && unwatched && unwatched[address->Iex.RdTmp.tmp]) return;
+    if (address->tag == Iex_Const && can_ignore_variable(address->Iex.Const.con->Ico.U64, size)) return;
     IRExpr *offset = binary(Iop_Sub64, address, variable(Ity_I64, &watched_span.start));
     IRExpr *watched = binary(Iop_CmpLT64U, offset, variable(Ity_I64, &watched_span.length));
     guard = guard ? binary(Iop_And1, guard, watched) : watched;
@@ -140,7 +141,7 @@ static void start_instruction(Addr address) {
   report_entry();
   if (instruction.class == FENCES) {
     CALL(on_instruction, NULL, mkIRExprVec_3(new_place(instruction.kind, 0), word(0), word(0)));
-    end_turn_unless(variable(Ity_I32, &fence_mask));
+    if (threaded) end_turn_unless(variable(Ity_I32, &fence_mask));
   } else if (instruction.class == PREFETCHES) {
     report_operand();
   } else if (instruction.class == REPEATS_BYTES || instruction.class == REPEATS_WORDS) {
@@ -172,6 +173,15 @@ static void serve_request(void) {
   add(IRStmt_Exit(served, Ijk_Boring, output->next->Iex.Const.con, GUEST(guest_RIP)));
 }
 
+/* sched_yield passes the turn to the next thread. The real call would leave that to the host's scheduler. */
+static void serve_yield(void) {
+  IRExpr *number = get_register(RAX), *yields = binary(Iop_CmpEQ64, number, word(__NR_sched_yield));
+  CALL(on_yield, yields, mkIRExprVec_0());
+  add(IRStmt_Put(register_offset(RAX), temporary(IRExpr_ITE(yields, word(0), number))));
+  end_turn_unless(temporary(IRExpr_ITE(yields, half_word(0), half_word(~0U))));
+  add(IRStmt_Exit(yields, Ijk_Boring, output->next->Iex.Const.con, GUEST(guest_RIP)));
+}
+
 static void finish_block(void) {
   IRJumpKind jump = output->jumpkind;
   /* Valgrind gives up at clwb and clflushopt, and rounds clflush's address. Each ends its block. */
@@ -184,11 +194,15 @@ static void finish_block(void) {
     CALL(on_call, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RSP)));
   } else if (jump == Ijk_Ret) {
     CALL(on_return, NULL, mkIRExprVec_2(get_register(RSP), get_register(RAX)));
+  } else if (jump == Ijk_Boring && is_tail_call(pc, output->next)) {
+    CALL(on_tail_call, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RSP)));
   } else if (jump == Ijk_Boring && output->next->tag != Iex_Const) {
     IRExpr *sp = get_register(RSP);
     CALL(on_return, binary(Iop_CmpLT64U, variable(Ity_I64, &top_sp), sp), mkIRExprVec_2(sp, word(~0UL)));
   } else if (jump == Ijk_ClientReq && output->next->tag == Iex_Const) {
     serve_request();
+  } else if (jump == Ijk_Sys_syscall && threaded && output->next->tag == Iex_Const) {
+    serve_yield();
   } else if (jump == Ijk_NoDecode) {
     CALL(on_undecoded, NULL, mkIRExprVec_1(new_place(0, 0)));
   } else if (instruction.class == PAUSES) {
@@ -201,7 +215,7 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *
   Addr start = extents->base[0];
   Bool spins = is_spin_loop(block, start), *needless = find_needless_puts(block);
   output = deepCopyIRSBExceptStmts(block);
-  unwatched = may_spin(block) ? NULL : find_stack_addresses(block);
+  unwatched = watches_only_pm() ? find_stack_addresses(block) : NULL;
   uncounted = 0;
   instruction.class = PLAIN;
   start_taints(block, layout->total_sizeB);

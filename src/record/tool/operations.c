@@ -36,7 +36,7 @@ Hook operation_hook(const HChar *symbol, UInt *label) {
     const HChar *name = VG_(string_match)(glob, bare) ? bare : VG_(string_match)(glob, full) ? full : NULL;
     if (!name && VG_(string_match)(glob, symbol)) name = symbol;
     if (!name) continue;
-    write_note(NOTE_MATCHED, i, 0, "");
+    note_match(i);
     if (!*label) *label = label_of(name);
   }
   VG_(free)(full);
@@ -75,7 +75,7 @@ static void end_innermost(void) {
 
 void on_operation(Place *entry, Addr sp, UWord label, UWord hook) {
   /* A jump back to the entry is a loop, and a split-off part belongs to the call that reached it. */
-  for (const Frame *frame = running->top; frame->hook && frame->sp == sp; frame--)
+  for (const Frame *frame = running->top; frame->sp == sp; frame--)
     if (frame->hook == OPERATION && frame->first == label) return;
   if (hook == OPERATION_PART && innermost() && innermost()->label == label) return;
   begin_operation(label, False, entry->ordinal - 1);

@@ -44,6 +44,8 @@ typedef struct {
 } Options;
 extern Options options;
 
+enum { REMEMBERED_ANSWERS = 8 };
+
 /* One instruction as translated, or one access of it. */
 typedef struct {
   Addr pc;
@@ -51,7 +53,9 @@ typedef struct {
   UChar kind;
   UChar ordinal;     /* how many instructions, with this one, `instructions` does not hold yet when it runs */
   UInt id;           /* 0 until it has been described to the driver */
-  UInt caller, node; /* the latest answer of stack_node */
+  struct {
+    UInt caller, node;
+  } answers[REMEMBERED_ANSWERS]; /* of stack_node, by the low bits of the caller */
 } Place;
 
 typedef enum {
@@ -85,6 +89,8 @@ typedef struct {
   ThreadId tid;
   UInt number; /* never reused, unlike tid */
   ULong instructions, accounted; /* run, as of the last switch; and covered by events */
+  Int kernel_id;
+  ULong ready_since; /* the turn at which it last ran, or 0 in a system call or once it is known to be queued */
   Frame *frames, *top, *last_frame;
   UInt signal_depth; /* 1 + the depth at which a handler took the alternate stack, or 0 */
   XArray *open;      /* of OpenOperation */
@@ -94,12 +100,14 @@ typedef struct {
 /* threads.c */
 extern Thread *running;
 extern ULong instructions; /* of the running thread; translated code adds to it */
+extern ULong turn;         /* how many times a thread has been given the CPU */
 extern UInt live_threads;
 extern Bool threaded;      /* whether there has ever been a second thread */
 extern UInt fence_mask;    /* 0 when a fence should end the thread's turn */
 void switch_to(ThreadId tid);
 Thread *thread_at(ThreadId tid);
 UWord read_register(Int offset);
+void await_thread(Int kernel_id);
 void track_threads(void);
 void forget_other_threads(ThreadId survivor);
 
@@ -109,6 +117,7 @@ UInt find_node(UInt caller, Place *place);
 UInt calling_site(void);
 UInt label_of(const HChar *text);
 UInt region_label(const HChar *path);
+void note_match(UInt operation);
 void repeat_definitions(void);
 
 /* calls.c */
@@ -117,6 +126,7 @@ void start_stack(Thread *thread);
 void refresh_top_sp(void);
 void push_hook(Hook hook, Addr sp, UWord first, UWord second);
 void on_call(Place *call, Addr sp);
+void on_tail_call(Place *jump, Addr sp);
 void on_return(Addr sp, UWord result);
 void on_signal(ThreadId tid, Int number, Bool alternate_stack);
 
@@ -181,7 +191,15 @@ UWord on_quick_request(Place *place, const UWord *args);
 Bool on_request(ThreadId tid, UWord *args, UWord *result);
 void note_paused_store(Addr address, SizeT size);
 
+/* shortcuts.c */
+void translate_again(void);
+Bool watches_only_pm(void);
+Bool can_ignore_variable(Addr address, SizeT size);
+void check_new_pm(Addr start, SizeT length);
+void before_mapping_file(Int fd);
+
 /* syscalls.c */
+Bool path_of(Int fd, HChar path[VKI_PATH_MAX]);
 void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count);
 void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, SysRes result);
 
@@ -195,7 +213,8 @@ static inline Bool is_pm(Addr address, SizeT size) {
 
 /* The call stack that `place` makes on top of the stack `caller`. */
 static inline UInt stack_node(UInt caller, Place *place) {
-  return LIKELY(place->caller == caller) ? place->node : find_node(caller, place);
+  UInt at = caller % REMEMBERED_ANSWERS;
+  return LIKELY(place->answers[at].caller == caller) ? place->answers[at].node : find_node(caller, place);
 }
 
 static inline UInt site_of(Place *place) {

@@ -108,6 +108,7 @@ static void add_mapping(Addr start, SizeT length, File *file, ULong offset, Int 
   *mapping = (Mapping){file, start - offset};
   file->mapped_bytes += length;
   bind(start, length, mapping);
+  check_new_pm(start, length);
   record_region(start, length, mapping, fd);
 }
 
@@ -140,11 +141,10 @@ static Bool counts_as_pm(const HChar *path, const struct vg_stat *status, Bool w
 }
 
 void map_file(Addr start, SizeT length, Int fd, ULong offset, Bool writable) {
-  HChar link[32], path[VKI_PATH_MAX] = {0};
+  HChar path[VKI_PATH_MAX];
   struct vg_stat status = {0};
   File *file = known_file(fd, &status);
-  VG_(sprintf)(link, "/proc/self/fd/%d", fd);
-  if (VG_(readlink)(link, path, sizeof path - 1) < 0 || !counts_as_pm(path, &status, writable)) return;
+  if (!path_of(fd, path) || !counts_as_pm(path, &status, writable)) return;
   /* An unmapped file's inode may have gone to a new file since. */
   if (file && !file->mapped_bytes && VG_(strcmp)(file->path, path) != 0 && !refresh_status(file)) file = NULL;
   if (!file) {

@@ -66,6 +66,10 @@ UInt region_label(const HChar *path) {
   return ++label_count;
 }
 
+void note_match(UInt operation) {
+  define(NOTE_MATCHED, operation, 0, "");
+}
+
 /* The object's path, then a line for each inlined frame in Valgrind's words. */
 static void describe(Place *place) {
   static HChar text[LONGEST_NOTE];
@@ -124,8 +128,8 @@ UInt find_node(UInt caller, Place *place) {
     *edge = (Edge){key, add_node(caller, place)};
     edge_count++;
   }
-  place->caller = caller;
-  return place->node = edge->node;
+  place->answers[caller % REMEMBERED_ANSWERS].caller = caller;
+  return place->answers[caller % REMEMBERED_ANSWERS].node = edge->node;
 }
 
 /* The stack of the innermost call. Most calls see no event, so it is looked up only when one happens. */

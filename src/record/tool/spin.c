@@ -52,6 +52,7 @@ void on_spin(void) {
 /* Programs also yield between pieces of real work, so only a quick second sched_yield counts as a turn. */
 void on_yield(void) {
   Spin *spin = &running->spin;
+  if (live_threads < 2) system_call(__NR_sched_yield, 0, 0, 0, 0);
   if (is_next_turn(spin)) on_spin();
   else stop_spin(running);
   spin->turned_at = instructions;

@@ -4,6 +4,14 @@
 
 enum { MAP_TYPE_SHARED = 1, SYNC_NOW = 4, KEEP_SIZE = 1, FUTEX_COMMAND = 0x7f };
 
+Bool path_of(Int fd, HChar path[VKI_PATH_MAX]) {
+  HChar link[32];
+  VG_(sprintf)(link, "/proc/self/fd/%d", fd);
+  SSizeT length = VG_(readlink)(link, path, VKI_PATH_MAX - 1);
+  path[MAX(length, 0)] = '\0';
+  return length > 0;
+}
+
 /* Outside the POSIX functions that sync.c knows, a futex is the only sign of a lock. */
 static Bool is_own_futex(const UWord *args, UInt plain, UInt with_bitset) {
   UInt command = args[1] & FUTEX_COMMAND;
@@ -16,9 +24,12 @@ static Bool is_own_futex(const UWord *args, UInt plain, UInt with_bitset) {
 
 void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count) {
   switch_to(tid);
-  if (number == __NR_sched_yield) on_yield();
-  else stop_spin(running);
+  stop_spin(running);
+  running->ready_since = 0;
   switch (number) {
+  case __NR_mmap:
+    if (!(args[3] & VKI_MAP_ANONYMOUS)) before_mapping_file(args[4]);
+    break;
   case __NR_futex:
     if (is_own_futex(args, VKI_FUTEX_WAKE, VKI_FUTEX_WAKE_BITSET)) sync_edge(RELEASE, args[0]);
     break;
@@ -83,13 +94,15 @@ static void after_success(UInt number, const UWord *args, UWord result) {
   case __NR_clone:
   case __NR_fork:
   case __NR_vfork:
-    if (result && !(number == __NR_clone && args[0] & VKI_CLONE_THREAD)) write_note(NOTE_FORKED, result, 0, "");
+    if (result && number == __NR_clone && args[0] & VKI_CLONE_THREAD) await_thread(result);
+    else if (result) write_note(NOTE_FORKED, result, 0, "");
     break;
   }
 }
 
 void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, SysRes result) {
   switch_to(tid);
+  running->ready_since = turn;
   if (!sr_isError(result)) after_success(number, args, sr_Res(result));
   else if (number == __NR_execve || number == __NR_execveat) write_note(NOTE_CONTINUING, 0, 0, "");
 }

@@ -5,12 +5,14 @@
 /* What a new thread acquires: above every address that a program can use. */
 #define BIRTH_OF(thread) ((1ULL << 48) + (thread)->number)
 
+enum { POLL_NS = 100000, MOST_POLLS = 2000 };
+
 Thread *running;
-ULong instructions;
+ULong instructions, turn;
 UInt live_threads, fence_mask = ~0U;
 Bool threaded;
 static Thread **threads;
-static UInt threads_started;
+static UInt threads_started, highest_tid;
 
 Thread *thread_at(ThreadId tid) {
   return threads[tid];
@@ -24,6 +26,7 @@ UWord read_register(Int offset) {
 
 static void set_live_threads(UInt count) {
   live_threads = count;
+  if (count > 1 && !threaded) translate_again();
   threaded |= count > 1;
   fence_mask = count > 1 && options.interleave ? 0 : ~0U;
 }
@@ -32,6 +35,7 @@ static Thread *add_thread(ThreadId tid) {
   if (!threads) threads = VG_(calloc)("pmscope", VG_N_THREADS, sizeof *threads);
   Thread *thread = threads[tid] = NEW(Thread);
   thread->tid = tid;
+  highest_tid = MAX(highest_tid, tid);
   thread->number = threads_started++;
   thread->open = NEW_LIST(OpenOperation);
   start_stack(thread);
@@ -60,12 +64,34 @@ void switch_to(ThreadId tid) {
 }
 
 void forget_other_threads(ThreadId survivor) {
+  threads[survivor]->kernel_id = VG_(gettid)();
   for (ThreadId tid = 0; tid < VG_N_THREADS; tid++)
     if (threads[tid] && tid != survivor) remove_thread(threads[tid]);
 }
 
+/* Waits until a thread sleeps in the queue for its turn, or on a busy host the others would finish without it. */
+void await_thread(Int kernel_id) {
+  HChar path[64], status[128];
+  VG_(sprintf)(path, "/proc/self/task/%d/stat", kernel_id);
+  for (UInt attempt = 0; attempt < MOST_POLLS; attempt++) {
+    Int fd = VG_(fd_open)(path, VKI_O_RDONLY, 0);
+    if (fd < 0) return;
+    Int length = VG_(read)(fd, status, sizeof status - 1);
+    VG_(close)(fd);
+    status[MAX(length, 0)] = '\0';
+    if (!VG_(strstr)(status, ") R ")) return;
+    system_call(__NR_nanosleep, (UWord) & (struct vki_timespec){0, POLL_NS}, 0, 0, 0);
+  }
+}
+
+/* Each turn checks on one thread, which should have had a turn of its own by now. */
 static void on_turn(ThreadId tid, ULong blocks) {
   switch_to(tid);
+  running->ready_since = ++turn;
+  Thread *other = threads[1 + turn % highest_tid];
+  if (!other || !other->ready_since || turn - other->ready_since <= live_threads) return;
+  await_thread(other->kernel_id);
+  other->ready_since = 0;
 }
 
 static void on_create(ThreadId parent, ThreadId child) {
@@ -76,6 +102,7 @@ static void on_create(ThreadId parent, ThreadId child) {
 
 static void on_start(ThreadId tid) {
   switch_to(tid);
+  running->kernel_id = VG_(gettid)();
   if (running->number > 0) record_event(ACQUIRE, BIRTH_OF(running), 0, 0);
 }
 

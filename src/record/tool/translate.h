@@ -33,7 +33,7 @@ void save_taints(void);
 
 /* blocks.c */
 Bool is_spin_loop(const IRSB *block, Addr start);
-Bool may_spin(const IRSB *block);
+Bool is_tail_call(Addr jump, const IRExpr *target);
 Bool *find_needless_puts(const IRSB *block);
 Bool *find_stack_addresses(const IRSB *block);
 

@@ -4,6 +4,8 @@ import zstd from 'zstd-napi/binding.js';
 const PREFIX_BYTES = 8;
 const STORED_RAW = -1n;
 const ZSTD_LEVEL = 1;
+/** For the 64-bit columns of a long trace. On recorded sizes it takes half the time, for a sixth more bytes. */
+const HURRIED_LEVEL = -5;
 /** The fastest level codes a constant 64-bit column word by word, which is slow to decode. */
 const CONSTANT_LEVEL = 6;
 
@@ -45,6 +47,7 @@ export class BodyEncoder {
   private raw = new Set<number>();
   private rows = 0;
   private messages = 0;
+  private hurriedLength = 0;
 
   /** `compact`: the smallest file, however long the trace. */
   constructor(private readonly compact: boolean) {}
@@ -55,6 +58,7 @@ export class BodyEncoder {
     this.rows += rows;
     const sampling = !this.compact && this.rows > COMPACT_EVENTS && this.messages++ % SAMPLE_EVERY === 0;
     if (sampling) this.raw.clear();
+    this.hurriedLength = this.messages > 0 ? 8 * rows : 0;
     let end = 0;
     const spans = buffers.map((buffer, index) => {
       const span = { offset: end, length: buffer.length > 0 ? this.put(buffer, end, index) : 0 };
@@ -69,7 +73,7 @@ export class BodyEncoder {
   /** A constant column is compressed once. */
   private compress(buffer: Uint8Array, target: Buffer, index: number): number {
     if (Buffer.compare(buffer.subarray(8), buffer.subarray(0, -8)) !== 0) {
-      return this.context.compress(target, buffer, ZSTD_LEVEL);
+      return this.context.compress(target, buffer, buffer.length === this.hurriedLength ? HURRIED_LEVEL : ZSTD_LEVEL);
     }
     const key = `${buffer.length} ${buffer.subarray(0, 8).join()}`;
     if (this.constants[index]?.key !== key) {

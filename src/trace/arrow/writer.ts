@@ -33,6 +33,15 @@ function frame(header: Schema | RecordBatch | DictionaryBatch, bodyBytes: number
   return framed;
 }
 
+function splitSizes(size: Float64Array, rows: number, words: Uint32Array): void {
+  words.fill(0, 0, 2 * rows);
+  for (let row = 0; row < rows; row++) {
+    const bytes = size[row];
+    words[2 * row] = bytes;
+    if (bytes > 0xffffffff) words[2 * row + 1] = bytes * 2 ** -32;
+  }
+}
+
 class MessageWriter {
   readonly threads = new Set<number>();
   readonly digest = createHash('sha256');
@@ -50,9 +59,10 @@ class MessageWriter {
     const { length: rows, size, thread } = batch;
     if (this.sizeWords.length < 2 * rows) this.sizeWords = new Uint32Array(2 * batch.capacity);
     const { sizeWords } = this;
-    for (let row = 0, last = -1; row < rows; row++) {
-      sizeWords[2 * row] = size[row];
-      sizeWords[2 * row + 1] = size[row] * 2 ** -32;
+    splitSizes(size, rows, sizeWords);
+    const threadBytes = bytesOf(thread, rows);
+    const oneThread = Buffer.compare(threadBytes.subarray(4), threadBytes.subarray(0, -4)) === 0;
+    for (let row = 0, last = -1; row < (oneThread ? 1 : rows); row++) {
       if (thread[row] === last) continue;
       last = thread[row];
       this.threads.add(last);

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Work that can be left out because of what holds now. Code translated on such grounds goes when they do. */
+#include "recorder.h"
+
+/* Valgrind's core has these, though its headers for tools do not. */
+extern void VG_(discard_translations)(Addr start, ULong length, const HChar *who);
+extern Bool VG_(clo_read_inline_info);
+
+static RangeMap *pages_taken_for_dram;
+
+void translate_again(void) {
+  VG_(discard_translations)(0, 1ULL << 47, "pmscope");
+}
+
+/* With one thread nobody spins on the stack or on a variable, so only PM matters. */
+Bool watches_only_pm(void) {
+  return !threaded && !options.dram;
+}
+
+Bool can_ignore_variable(Addr address, SizeT size) {
+  if (!watches_only_pm() || address >> 47 || find_pm(address, size)) return False;
+  if (!pages_taken_for_dram) pages_taken_for_dram = VG_(newRangeMap)(VG_(malloc), "pmscope", VG_(free), False);
+  VG_(bindRangeMap)(pages_taken_for_dram, VG_PGROUNDDN(address), VG_PGROUNDUP(address + size) - 1, True);
+  return True;
+}
+
+/* A program may map a file over its own variables. */
+void check_new_pm(Addr start, SizeT length) {
+  UWord first, last, taken;
+  if (!pages_taken_for_dram) return;
+  VG_(lookupRangeMap)(&first, &last, &taken, pages_taken_for_dram, start);
+  if (!taken && last >= start + length - 1) return;
+  VG_(bindRangeMap)(pages_taken_for_dram, 0, ~0UL, False);
+  translate_again();
+}
+
+/* Sites look through the C library, and reading its inlined functions takes longer than the rest of starting up. */
+void before_mapping_file(Int fd) {
+  HChar path[VKI_PATH_MAX];
+  VG_(clo_read_inline_info) = !path_of(fd, path) || !VG_(string_match)("*/libc.so*", path);
+}
