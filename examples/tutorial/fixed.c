@@ -1,16 +1,16 @@
 /* slow.c with its bugs and its waste removed. */
-#include "list.h"
+#include "table.h"
 
-__attribute__((noinline)) void insert(struct list *list)
+__attribute__((noinline)) void insert(struct table *table, uint64_t key)
 {
-	uint64_t key = list->head + 1;
-	struct node *node = &list->nodes[key];
+	uint64_t *head = head_for(table, key);
+	struct node *node = &table->nodes[key];
 
-	node->key = key;
-	node->next = list->head;
-	memset(node->text, letter_for(key), sizeof node->text);
+	struct node draft = { .key = key, .next = *head };
+	memset(draft.text, letter_for(key), sizeof draft.text);
+
+	*node = draft;
 	pmem_persist(node, sizeof *node);
-
-	list->head = key;
-	pmem_persist(&list->head, sizeof list->head);
+	*head = key;
+	pmem_persist(head, sizeof *head);
 }

@@ -1,23 +1,20 @@
-/* A persistent linked list on libpmem. It is slow and it has two bugs; docs/tutorial.md finds them.
- *
- *   slow fill POOL COUNT        inserts COUNT nodes
- *   slow recover POOL LEAST     fails unless the list is sound and has at least LEAST nodes
- */
-#include "list.h"
+/* Inserts into a persistent hash table of linked lists. It is slow and has two bugs; docs/tutorial.md finds them. */
+#include "table.h"
 
-__attribute__((noinline)) void insert(struct list *list)
+__attribute__((noinline)) void insert(struct table *table, uint64_t key)
 {
-	uint64_t key = list->head + 1;
-	struct node *node = &list->nodes[key];
+	uint64_t *head = head_for(table, key);
+	struct node *node = &table->nodes[key];
 
-	node->key = key;
-	node->next = list->head;
-	memset(node->text, letter_for(key), sizeof node->text);
+	struct node draft = { .key = key, .next = *head };
+	memset(draft.text, letter_for(key), sizeof draft.text);
+	pmem_persist(&draft, sizeof draft);
 
-	list->head = key;
-	pmem_persist(&list->head, sizeof list->head);
+	*node = draft;
+	*head = key;
+	pmem_persist(head, sizeof *head);
 	pmem_persist(node, sizeof node);
 
-	pmem_persist(&list->head, sizeof list->head); /* just in case */
+	pmem_persist(head, sizeof *head); /* just in case */
 	pmem_drain();
 }

@@ -104,6 +104,7 @@ describe('mappings', () => {
     ['a region declared after its first store', [S(A), region(A, 64), F(A), N], []],
     ['a range declared clean', [S(A, filled(16, 1)), range('clean', A, 8)], ['not-flushed 1 8 0x1008']],
     ['a store after that', [S(A), range('clean', A, 8), S(A)], ['not-flushed 1 8 0x1000']],
+    ['a store before its range was volatile', [S(A), range('volatile', A, 64)], ['not-flushed 1 8 0x1000']],
     ['a volatile range', [range('volatile', A, 12), S(A), S(A + 8)], ['not-flushed 1 4 0x100c']],
     [
       'one made persistent again',

@@ -20,7 +20,7 @@ function read(text) {
 }
 
 test.each([
-  ['', ['bump 2', 'Map 1', 'sync 1']],
+  ['# none yet', ['bump 2', 'Map 1', 'sync 1']],
   ['- rule: redundant-*', ['bump 2', 'Map 1']],
   ['- function: main', ['Map 1', 'sync 1']],
   ['- function: "Map<int>::operator[](int)"', ['bump 2', 'sync 1']],

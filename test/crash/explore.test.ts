@@ -57,6 +57,11 @@ test('a file that is mapped again keeps its doubts, and takes in what others wro
   expect(await states([map, S(A), again])).toEqual(['0 0', '0 2', '1 0', '1 2']);
 });
 
+test('images taken after a pause change nothing before it, and count as one change', async () => {
+  const images = [range('image', B, 8, { value: 5 }), range('image', C, 8, { value: 6 }), range('image', A, 4096)];
+  expect(await states([region(A, 0x3000), persist(A), images])).toEqual(['0 0 0', '0 5 6', '1 0 0']);
+});
+
 test('an old store cannot come back once a newer one is durable', async () => {
   const ends = [];
   const checker = ({ image, finished }) => void (finished() && ends.push(image.word(C)));

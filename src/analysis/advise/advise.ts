@@ -11,6 +11,8 @@ import { SourceLines } from './source-lines.js';
 import { Survey } from './survey.js';
 
 export const DEFAULT_LIMIT = 12;
+/** A change is shown if it saves this share of the whole time, or of an operation's. */
+const LEAST_SHARE = 0.001;
 
 export interface AdviseOptions {
   machine?: Machine;
@@ -53,6 +55,11 @@ function price({ edit: _, machine, ...candidate }: Candidate, before: Outcome, a
   };
 }
 
+function isWorthwhile({ savedNs, savedShare, operations }: Advice): boolean {
+  const shares = operations.map(({ beforeNs, afterNs }) => 1 - afterNs / beforeNs);
+  return savedNs > 0 && [savedShare, ...shares].some((share) => share >= LEAST_SHARE);
+}
+
 /** Ranks what to change in a program, by replaying its trace with each change made. */
 export async function advise(trace: Trace, options: AdviseOptions = {}): Promise<AdviceResult> {
   const { limit = DEFAULT_LIMIT } = options;
@@ -69,11 +76,11 @@ export async function advise(trace: Trace, options: AdviseOptions = {}): Promise
     options.onProgress?.(priced.length + 1, chosen.length + 1);
     priced.push(price(candidate, before, await replayEdited(trace, candidate.machine ?? machine, candidate.edit)));
   }
-  const advice = priced.filter(({ savedNs }) => savedNs > 0).sort((a, b) => b.savedNs - a.savedNs);
+  const advice = priced.filter(isWorthwhile).sort((a, b) => b.savedNs - a.savedNs);
   const notes = [...before.run.warnings, ...before.notes];
   notes.push(...(isBlind ? ['flushes were not recorded, so there is nothing to advise on'] : caveatsOf(trace.info)));
   if (candidates.length > limit) {
     notes.push(`only the ${limit} most promising of ${candidates.length} changes were priced; the limit can be raised`);
   }
-  return { trace: trace.name, machine: machine.name, timeNs: before.run.timeNs, advice, notes };
+  return { trace: trace.name, machine: machine.name, timeNs: before.run.timeNs, priced: priced.length, advice, notes };
 }

@@ -3,7 +3,7 @@ import { hex } from '../../trace/batch.js';
 import { Effect } from '../durability/durability.js';
 import { dropFences, dropFlushes, type IsChosen, unchanged, useClwb, useNonTemporal } from './edits.js';
 import { pad, partiesOf } from './padding.js';
-import type { Advice } from './result.js';
+import type { Advice, Change } from './result.js';
 import type { Edit } from './rewriter.js';
 import type { SourceLines } from './source-lines.js';
 import type { LineHabits, Survey } from './survey.js';
@@ -16,8 +16,6 @@ export interface Candidate extends Pick<Advice, 'change' | 'description' | 'site
 
 /** Non-temporal stores are tried where at least this share of a line's bytes fills whole cache lines. */
 const WHOLE_LINE_SHARE = 0.9;
-/** Only for choosing what to price: an idle fence costs far less than a flush. */
-const FENCE_WEIGHT = 0.05;
 
 function someOf(part: number, all: number, what: string): string | null {
   return part < all ? `only ${part} of the line's ${all} ${what} can go` : null;
@@ -66,7 +64,7 @@ function atLine(habits: LineHabits, isChosen: IsChosen, machine: Machine, thread
   ];
 }
 
-/** Every change that the survey suggests, the most promising first. */
+/** Every change that the survey suggests. The kinds of change take turns, each with its most frequent first. */
 export function candidatesOf(survey: Survey, lines: SourceLines, machine: Machine, threads: number): Candidate[] {
   const inCode = survey.habits.flatMap((habits, line) =>
     atLine(habits, (site) => lines.of(site) === line, machine, threads).map((candidate) => ({
@@ -93,7 +91,15 @@ export function candidatesOf(survey: Survey, lines: SourceLines, machine: Machin
     edit: unchanged,
     machine: { ...machine, persistence: { ...machine.persistence, domain: 'eadr', flushes: 'drop' } },
   };
-  const promise = ({ change, count }: Candidate): number =>
-    count * (change === 'drop-redundant-fences' ? FENCE_WEIGHT : 1);
-  return [eadr, ...inCode, ...paddings].filter(({ count }) => count > 0).sort((a, b) => promise(b) - promise(a));
+  const turns = new Map<Change, number>();
+  return [eadr, ...inCode, ...paddings]
+    .filter(({ count }) => count > 0)
+    .sort((a, b) => b.count - a.count)
+    .map((candidate) => {
+      const turn = (turns.get(candidate.change) ?? 0) + 1;
+      turns.set(candidate.change, turn);
+      return { candidate, turn };
+    })
+    .sort((a, b) => a.turn - b.turn)
+    .map(({ candidate }) => candidate);
 }

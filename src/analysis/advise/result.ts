@@ -33,7 +33,9 @@ export interface AdviceResult {
   machine: string;
   /** Before any change. */
   timeNs: number;
-  /** The largest saving first. Changes that save nothing are left out. */
+  /** How many changes were replayed. */
+  priced: number;
+  /** The largest saving first. Those under 0.1%, of the whole and of every operation, are left out. */
   advice: Advice[];
   notes: string[];
 }

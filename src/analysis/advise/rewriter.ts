@@ -103,7 +103,7 @@ export class Rewriter implements PieceListener {
 
   private async *batches(): AsyncIterable<EventBatch> {
     const { batch } = this;
-    for await (const source of this.source.batches()) {
+    for await (const source of this.source.batches({ values: false })) {
       for (let row = 0; row < source.length; ) {
         row = this.fill(source, row);
         yield batch;

@@ -41,7 +41,7 @@ export async function check(trace: Trace, options: CheckOptions = {}): Promise<C
   const machine = options.machine ?? (await loadMachine());
   const suppressors = suppressions.map((suppression) => new Suppressor(suppression));
   const inspector = new Inspector(trace, machine, suppressors, enable.includes('overwritten'));
-  for await (const batch of trace.batches()) inspector.feed(batch);
+  for await (const batch of trace.batches({ values: false })) inspector.feed(batch);
   inspector.finish();
 
   const { durability, events } = inspector;

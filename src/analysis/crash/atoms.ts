@@ -22,6 +22,8 @@ export enum AtomFlag {
   Cached = 1,
   /** The program declared that it need not persist. */
   Excused = 2,
+  /** It comes from an image: the trace shows that it was written, but not how. */
+  Unseen = 4,
 }
 
 /**

@@ -85,7 +85,7 @@ export async function crash(trace: Trace, options: CrashOptions = {}): Promise<C
   const { cut } = trace.info;
   const notes = [...traceWarnings(trace.info), ...history.notes];
   if (failed >= stopAfter && explored < (all?.length ?? budget))
-    notes.push(`the search stopped early: ${failed} failed`);
+    notes.push(`the search stopped early: ${failed} states had failed`);
   if (failing.length > MOST_EXPLAINED)
     notes.push(`only the first ${MOST_EXPLAINED} failing crash points are explained`);
   return {

@@ -1,6 +1,7 @@
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import type { EventBatch } from '../../trace/batch.js';
+import { isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import type { Feature, Trace } from '../../trace/trace.js';
 import { caveatsOf } from '../durability/caveats.js';
@@ -33,6 +34,8 @@ class HistoryBuilder implements PieceListener {
   private batch!: EventBatch;
   private row = 0;
   private events = 0;
+  /** How many mappings there were at the last store or end of an operation. */
+  private mappingsInUse = 0;
 
   constructor(
     private readonly trace: Trace,
@@ -53,6 +56,7 @@ class HistoryBuilder implements PieceListener {
       if (kind === Kind.Begin) this.calls.begin(this.trace.labels.get(batch.label[row]), batch.thread[row], event);
       else if (kind === Kind.End) this.calls.end(batch.thread[row], event, batch.site[row]);
       else if (kind === Kind.Image) this.takeImage(batch, row);
+      if (kind === Kind.End || isStore(kind)) this.mappingsInUse = this.durability.places.mappings.length;
     }
     this.events += batch.length;
   }
@@ -123,29 +127,36 @@ class HistoryBuilder implements PieceListener {
     return atom;
   }
 
-  /**
-   * An image of a page that has been stored to comes from mapping its file again. It shows stores that may not be
-   * durable, so only what differs from them is news: somebody else wrote that, and it counts as durable.
-   */
+  /** An image gives first contents until the program has done something with the place mapped. */
   private takeImage(batch: EventBatch, row: number): void {
-    const { places, event } = this.durability;
+    const { places } = this.durability;
     const source = batch.bytes(row);
     for (let done = 0; done < batch.size[row]; ) {
       places.seek(batch.addr[2 * row], batch.addr[2 * row + 1], done);
       const { mapping, place, extent } = places;
       const from = place & (PAGE_BYTES - 1);
       const size = mapping ? Math.min(batch.size[row] - done, extent, PAGE_BYTES - from) : extent;
-      if (mapping && this.visible.has(place)) {
-        const page = this.visible.page(place);
-        for (let i = 0; i < size; i++) {
-          if (page[from + i] === (source[done + i] ?? 0)) continue;
-          this.atoms.settle(this.addAtom(place + i, 1, source, done + i, mapping.id), event);
-        }
-      } else if (mapping && (done < source.length || this.initial.has(place))) {
-        const page = this.initial.writablePage(place).fill(0, from, from + size);
-        page.set(source.subarray(done, done + size), from);
+      if (mapping && (done < source.length || this.initial.has(place) || this.visible.has(place))) {
+        const bytes = new Uint8Array(size);
+        bytes.set(source.subarray(done, done + size));
+        const isFirst = !this.visible.has(place) && places.firstMappingOf(mapping, place) >= this.mappingsInUse;
+        if (isFirst) this.initial.writablePage(place).set(bytes, from);
+        else this.takeChanges(place, bytes, mapping.id);
       }
       done += size;
+    }
+  }
+
+  /** A later image shows stores that may not be durable. Only the rest is news: written unseen, and taken as durable. */
+  private takeChanges(place: number, bytes: Uint8Array, mapping: number): void {
+    const { event, policy } = this.durability;
+    const known = this.visible.page(place).slice(place & (PAGE_BYTES - 1));
+    for (let start = 0, end = 1; start < bytes.length; start = end++) {
+      if (bytes[start] === known[start]) continue;
+      while (end < bytes.length && bytes[end] !== known[end] && (place + end) % policy.lineBytes > 0) end++;
+      const atom = this.addAtom(place + start, end - start, bytes, start, mapping);
+      this.atoms.flags[atom] = AtomFlag.Unseen;
+      this.atoms.settle(atom, event);
     }
   }
 }

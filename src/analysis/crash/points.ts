@@ -1,6 +1,7 @@
 import picomatch from 'picomatch';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
+import { AtomFlag } from './atoms.js';
 import { type Call, countUpTo } from './calls.js';
 import type { Cursor } from './cursor.js';
 import type { History } from './history.js';
@@ -62,7 +63,10 @@ export class CrashPoints {
       }
       const from = Math.max(covered, beginAt);
       for (let atom = this.atomsUpTo(from); atom < atoms.length && atoms.event[atom] <= endAt; atom++) {
-        if (atom === 0 || atoms.event[atom] !== atoms.event[atom - 1]) events[length++] = atoms.event[atom];
+        // A series of images is one change, which no crash can fall within.
+        const goesOn =
+          atoms.event[atom + 1] === atoms.event[atom] || atoms.flags[atom] & atoms.flags[atom + 1] & AtomFlag.Unseen;
+        if (atom + 1 === atoms.length || !goesOn) events[length++] = atoms.event[atom];
       }
       for (let end = countUpTo(this.ends, from); this.ends[end] <= endAt; end++) events[length++] = this.ends[end];
       covered = Math.max(covered, endAt);

@@ -206,9 +206,10 @@ export class Durability {
       if (!places.mapping) continue;
       const from = places.place;
       const to = from + Math.min(size - done, places.extent);
+      // Earlier stores stay owed: PMDK declares a whole pool volatile just before it unmaps it.
       if (kind === Kind.Volatile) this.volatile.add(from, to);
-      if (kind === Kind.Persistent) this.volatile.remove(from, to);
-      else if (kind === Kind.Clean || kind === Kind.Volatile) this.excuse(from, to);
+      else if (kind === Kind.Persistent) this.volatile.remove(from, to);
+      else if (kind === Kind.Clean) this.excuse(from, to);
       else {
         for (const line of path.lines.within(from, to, policy.lineBytes)) {
           if (kind === Kind.Msync) path.sync(this.thread, line);

@@ -124,6 +124,15 @@ export class Places {
     return (BigInt(this.chunks[Math.floor(place / CHUNK)].high) << 32n) | BigInt(place % CHUNK);
   }
 
+  /** The id of the first mapping that showed a place of this one. */
+  firstMappingOf({ id, file }: Mapping, place: number): number {
+    const shows = (known: Mapping): boolean => {
+      const offset = this.addressOf(known.id, place) - known.start;
+      return offset >= 0n && offset < BigInt(known.size);
+    };
+    return this.mappings.find((known) => known.file === file && shows(known))?.id ?? id;
+  }
+
   addressOf(mapping: number, place: number): bigint {
     return BigInt.asUintN(64, this.positionOf(place) - this.mappings[mapping].shift);
   }

@@ -53,9 +53,8 @@ export default defineCommand({
       csv: { columns: [...columns], rows: advice.map((row) => columns.map((column) => row[column])) },
       summary: [
         ...advice.flatMap(({ caveat }, index) => (caveat ? `${index + 1}: ${caveat}.` : [])),
-        advice.length > 0
-          ? `Predicted for ${result.machine}. Each change is priced alone, so the savings do not add up.`
-          : `No change was found that saves time on ${result.machine}.`,
+        `On ${result.machine}, ${advice.length} of the ${result.priced} changes priced would save at least 0.1%.`,
+        ...(advice.length > 1 ? ['Each change is priced alone, so the savings do not add up.'] : []),
       ],
     });
   },
