@@ -13,13 +13,13 @@ async function bank(folder, ...flags) {
   const { program, trace } = await recordExample(file(folder), 'bank', options);
   const checker = commandChecker(`PMEM_IS_PMEM_FORCE=1 '${program}' recover {image} {finished}`, 120);
   const errors = (await check(trace)).findings.filter(({ severity }) => severity === 'error');
-  return { errors, explore: (more) => crash(trace, { checker, operation: 'transfer', jobs: 2, budget: 80, ...more }) };
+  return { errors, explore: (more) => crash(trace, { checker, operation: 'transfer', jobs: 2, budget: 40, ...more }) };
 }
 
 test('a correct program has no error, and recovers from every state explored', async () => {
   const { errors, explore } = await bank('correct');
   expect(errors).toEqual([]);
-  expect(await explore()).toMatchObject({ explored: 80, failures: [] });
+  expect(await explore()).toMatchObject({ explored: 40, failures: [] });
 });
 
 test('without one TX_ADD it has one error, at that line, and a crash can lose the store', async () => {

@@ -23,9 +23,7 @@ test('the commands of the tutorial run as written, and print what it shows', () 
   writeFileSync(file('bin/pmscope'), `#!/bin/sh\nexec '${process.execPath}' '${CLI}' "$@"\n`, { mode: 0o755 });
   symlinkSync(packagePath('examples'), file('examples'));
   const env = { ...process.env, PATH: `${file('bin')}:${process.env.PATH}` };
-  const blocks = [
-    ...TUTORIAL.matchAll(/```sh\n(.*?)```(?:\s*```text\n(.*?)```)?/gs),
-  ];
+  const blocks = [...TUTORIAL.matchAll(/```sh\n(.*?)```(?:\s*```text\n(.*?)```)?/gs)];
   expect(blocks.length).toBeGreaterThan(5);
   let cwd = file();
   for (const [, commands, shown = ''] of blocks) {
