@@ -48,7 +48,8 @@ test('agrees with a plain count on random traces', async () => {
     label: fc.constantFrom('a', 'b'),
     times: fc.constantFrom(1, 1, 1, 1, 2, 37),
   });
-  const property = fc.asyncProperty(fc.array(run, { size: 'max', maxLength: 50 }), fc.boolean(), async (runs, uniform) => {
+  const someRuns = fc.array(run, { size: 'max', maxLength: 50 });
+  const property = fc.asyncProperty(someRuns, fc.boolean(), async (runs, uniform) => {
     const events = runs.flatMap((e) => Array(e.times).fill(uniform ? { ...e, thread: 0, site: '' } : e));
     const counts = await count(traceFromEvents(events));
     const keyed = (rows, key) => Object.fromEntries(rows.map((row) => [row[key], row.totals]));
