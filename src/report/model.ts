@@ -157,6 +157,8 @@ export interface Sweep {
   dimensions: Dimension[];
   measures: Measure[];
   points: Point[];
+  /** How many are from another version of the model. */
+  outdated: number;
 }
 
 export interface CrashNote {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { compile } from 'vega-lite';
 import { expect, test } from 'vitest';
+import { CHART_LOGGER } from '../../src/report/chart-logger.js';
 import { writeFigureReport } from '../../src/report/figure-report.js';
 import { writeFigureSvgs } from '../../src/report/svg.js';
 import { scratch } from '../support/harness.js';
@@ -44,7 +45,7 @@ test('a page of figures draws, sorts and saves, and shows markup as text', async
   expect(await saved(page, 'Bars', 'SVG')).toMatch(/^<svg.*>Bars<\/text>/s);
   const spec = JSON.parse(await saved(page, 'Bars', 'Spec'));
   expect(spec.data.values).toEqual(values);
-  expect(compile(spec).spec.marks[0].type).toBe('rect');
+  expect(compile(spec, { logger: CHART_LOGGER }).spec.marks[0].type).toBe('rect');
 });
 
 test('figures of one title are written to different SVG files', async () => {

@@ -1,4 +1,5 @@
 import { loadMachines } from '../../src/machine/load.js';
+import { MODEL_VERSION } from '../../src/replay/run.js';
 import { countAndReplay } from '../../src/results/measure.js';
 import { Random } from '../../src/support/random.js';
 import { EventBatch } from '../../src/trace/batch.js';
@@ -47,7 +48,7 @@ export async function wideStore(traces, machines) {
       parameters: { size },
       settings: { 'pm.dimms': dimms },
       events: 1e8,
-      modelVersion: 0,
+      modelVersion: index === 0 ? 0 : MODEL_VERSION,
     };
   });
   const get = (id) => ({

@@ -95,14 +95,16 @@ test('names full of markup stay text on a narrow, dark screen, in print and in C
 });
 
 test('the largest shape fits in 5 MB, draws a bounded number of marks, and says what it left out', async () => {
-  const { store, summaries } = await wideStore(8, 13);
-  const data = shrunk({ ...(await gather(store, summaries)), crashes: [] });
+  const { store, summaries } = await wideStore(2, 52);
+  const whole = { ...(await gather(store, summaries)), crashes: [] };
+  expect(JSON.stringify(whole).length).toBeGreaterThan(5_000_000);
+  const data = shrunk(whole);
   writeFileSync(path('wide.html'), htmlOf(reportPage(data), { report: data }));
   expect(statSync(path('wide.html')).size).toBeLessThan(5_000_000);
   const page = await open(path('wide.html'));
   expect(await page.locator('.role-mark > *').count()).toBeLessThan(5000);
   const text = await page.textContent('main');
-  for (const words of ['of 150 operations', 'of 48 threads', 'of 104 runs', 'from version 0 of the model']) {
+  for (const words of ['of 150 operations', 'of 48 threads', 'of 104 runs', 'another version of the model: 1 of 104']) {
     expect(text).toContain(words);
   }
   expect(await overflow(page)).toBe(0);

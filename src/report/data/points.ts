@@ -1,4 +1,5 @@
 import { totalNs } from '../../replay/causes.js';
+import { MODEL_VERSION } from '../../replay/run.js';
 import type { StoredRun, Values } from '../../results/store/records.js';
 import { distinct, readable } from '../format.js';
 import type { Dimension, Measure, Sweep } from '../model.js';
@@ -32,10 +33,15 @@ function asValue(value: unknown): Value {
 export class PointCollector {
   private readonly entries: Entry[] = [];
   private readonly weights = new Map<string, number>();
+  private outdated = 0;
   private readonly taken = new Set<string>();
 
   /** Returns the run's index among the points. */
-  add({ id, run, trace, traceHash, machine, settings, parameters }: StoredRun, traceIsAmbiguous: boolean): number {
+  add(
+    { id, run, trace, traceHash, machine, settings, parameters, modelVersion }: StoredRun,
+    traceIsAmbiguous: boolean,
+  ): number {
+    if (modelVersion !== MODEL_VERSION) this.outdated++;
     const prefixed = (kind: string, values: Values): [string, Value][] =>
       Object.entries(values).map(([key, value]) => [`${kind}:${key}`, asValue(value)]);
     const place = new Map([...prefixed('setting', settings), ...prefixed('parameter', parameters)]);
@@ -88,6 +94,6 @@ export class PointCollector {
       at: keys.map((key, index) => indexes[index].get(place.get(key)) ?? -1),
       values: [...whole, ...operations.flatMap((name) => times.get(name) ?? [null, null])],
     }));
-    return { dimensions, measures, points };
+    return { dimensions, measures, points, outdated: this.outdated };
   }
 }

@@ -32,7 +32,10 @@ function durabilityTile(focus: Focus): Tiles['tiles'][number] {
   if (!checked) return { label, value: '–', note: 'not checked' };
   if (checked.partial && checked.errors === 0) return { label, value: '–', note: 'the trace cannot tell' };
   const note = `${counted(checked.warnings, 'warning')}${run === focus.run ? '' : ` on ${run.machine}`}`;
-  return { label, value: number(checked.errors), note, tone: checked.errors > 0 ? 'bad' : 'good' };
+  if (checked.errors > 0) return { label, value: number(checked.errors), note, tone: 'bad' };
+  // Every store can become durable and still do so in the wrong order.
+  const failsCrashes = focus.data.crashes.some(({ failed }) => failed > 0);
+  return { label, value: '0', ...(failsCrashes ? { note: 'but crash states fail' } : { note, tone: 'good' }) };
 }
 
 function tiles(focus: Focus): Tiles {

@@ -1,5 +1,4 @@
 import type { Block, Spec, Table } from '../blocks.js';
-import { COLOURS } from '../chart-style.js';
 import { counted, duration, number, timeUnit } from '../format.js';
 import { CAUSE_LOOKS } from '../groups.js';
 import type { Call, RunDigest } from '../model.js';
@@ -58,7 +57,7 @@ function chart(call: Call, lanes: string[], arrival: string): Spec {
     layer: [
       ...layer(fences, { type: 'rule', strokeDash: [2, 3], opacity: 0.45 }, {}),
       ...layer(activity, { type: 'rect' }, { x2, y, color: colourByGroup(activity) }),
-      ...layer(risks, { type: 'rule', color: COLOURS.blue, strokeWidth: 7, opacity: 0.45 }, { x2, y }),
+      ...layer(risks, { type: 'rule', strokeWidth: 7, opacity: 0.28 }, { x2, y }),
       ...layer(
         steps,
         { type: 'point', filled: true, color: 'currentColor', size: 42, opacity: 1 },

@@ -20,7 +20,7 @@ function checkBlocks({ errors, warnings, partial, findings }: Checked, machine: 
   const verdict =
     partial && errors === 0
       ? 'This trace cannot tell whether its stores became durable'
-      : `${errors > 0 ? counted(errors, 'durability error') : 'No durability errors'} in this trace on ${machine}`;
+      : `The check finds ${errors > 0 ? counted(errors, 'durability error') : 'no durability errors'} on ${machine}`;
   const tone = errors > 0 ? 'bad' : partial ? 'warning' : 'good';
   const blocks: Block[] = [{ type: 'text', tone, text: `${verdict}; ${counted(warnings, 'warning')}.` }];
   const items = findings.slice(0, Math.min(errors, LISTED_ERRORS)).map(findingItem);
@@ -61,7 +61,7 @@ function crashBlocks({ trace, machine, complete, explored, failed, notes, failur
       code: stores.join('\n') || undefined,
     }),
   );
-  const caption = `${trace} on ${machine}: ${failed > 0 ? number(failed) : 'none'} failed, of ${states}.`;
+  const caption = `${trace} on ${machine}: of ${states}, ${failed > 0 ? `${number(failed)} failed.` : 'none failed. Without a checker, none can.'}`;
   return [
     { type: 'list', title: failed > 0 ? 'Crash counterexamples' : 'Crash states', caption, items },
     ...notes.map(noteBlock),

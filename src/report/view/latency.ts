@@ -1,6 +1,6 @@
 import type { Block, Figure } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
-import { duration, timeUnit } from '../format.js';
+import { duration, number, timeUnit } from '../format.js';
 import type { OperationCost } from '../model.js';
 import { category, quantity, tips } from './charts.js';
 import { curves, scaled } from './curves.js';
@@ -67,5 +67,13 @@ function percentiles({ trace, run, operation, subject }: Focus, { p50Ns }: Opera
 
 export function latency(focus: Focus): Block[] {
   const cost = focus.run.operations[focus.operation];
-  return cost ? [{ type: 'heading', text: 'Latency' }, histogram(focus, cost), percentiles(focus, cost)] : [];
+  if (!cost) return [];
+  // One bin would fill the chart, and look like a spread that is not there.
+  const calls = cost.calls === 1 ? 'The only call takes' : `All ${number(cost.calls)} calls take about`;
+  const caption = `${calls} ${duration(cost.p50Ns)} on ${focus.run.machine}.`;
+  const distribution: Block =
+    cost.histogram.calls.length > 1
+      ? histogram(focus, cost)
+      : { type: 'list', title: 'Latency distribution', caption, half: true, items: [] };
+  return [{ type: 'heading', text: 'Latency' }, distribution, percentiles(focus, cost)];
 }

@@ -106,7 +106,7 @@ function figures(sweep: Sweep, { measure, across, by, held, points: all }: Slice
   return [curveFigure, { type: 'figure', title: 'Sweep heat map', caption: note.join(' '), spec }];
 }
 
-function finding(sweep: Sweep, { measure, across, by, points }: Slice): string {
+function finding(sweep: Sweep, { measure, across, by, held, points }: Slice): string {
   const { name, unit } = sweep.measures[measure];
   const sorted = points.toSorted((a, b) => Number(a.values[measure]) - Number(b.values[measure]));
   const amount = ({ values }: Point): string => SPELLINGS[unit](Number(values[measure]));
@@ -115,7 +115,7 @@ function finding(sweep: Sweep, { measure, across, by, points }: Slice): string {
       .map((dimension) => `${sweep.dimensions[dimension].name} = ${valueAt(sweep, dimension, at[dimension])}`)
       .join(', ');
   const [least, most] = [sorted[0], sorted[sorted.length - 1]];
-  const start = `Over ${counted(points.length, 'run')} of the sweep, the ${name}`;
+  const start = `Over ${counted(points.length, 'run')} of the sweep${held.length > 0 ? ` (${held.join(', ')})` : ''}, the ${name}`;
   if (amount(least) === amount(most)) return `${start} stays at ${amount(least)}.`;
   return sentence(`${start} goes from ${amount(least)} (${place(least)}) to ${amount(most)} (${place(most)})`);
 }
@@ -138,7 +138,12 @@ function table(sweep: Sweep): Table {
 
 export function sweepFinding(focus: Focus): Block[] {
   const slice = sliceOf(focus);
-  return slice ? [{ type: 'text', text: finding(focus.data.sweep, slice) }] : [];
+  const { outdated, points } = focus.data.sweep;
+  const mixed = `Runs from another version of the model: ${number(outdated)} of ${number(points.length)}. Compare with care.`;
+  return [
+    ...(slice ? [{ type: 'text', text: finding(focus.data.sweep, slice) } as const] : []),
+    ...(outdated > 0 && outdated < points.length ? [{ type: 'text', tone: 'warning', text: mixed } as const] : []),
+  ];
 }
 
 export function sweep(focus: Focus): Block[] {
