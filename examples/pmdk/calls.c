@@ -1,7 +1,6 @@
 /* usage: PROGRAM FOLDER CALL:SIZE:sequential|random:THREADS:WARM_UPS:CALLS:SLOTS:SEED:NAME... */
 #include "calls.h"
 
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,8 +31,6 @@ static void choose_slots(unsigned thread, unsigned short seed[3])
 	}
 }
 
-/* Valgrind runs one thread at a time, and a replay keeps the order in which threads took each lock. Taking turns
- * gives the order of threads that run side by side. */
 static void run_steps(const uint32_t *slot, size_t count)
 {
 	void (*step)(size_t) = call->step;
@@ -42,7 +39,7 @@ static void run_steps(const uint32_t *slot, size_t count)
 		while (slot < end) step(*slot++);
 		return;
 	}
-	for (; slot < end; sched_yield()) step(*slot++);
+	for (; slot < end; take_turns()) step(*slot++);
 }
 
 static void warm_up(unsigned thread)

@@ -2,6 +2,7 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
+#include <poll.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -19,6 +20,14 @@ const char *fresh_pool(void);
 
 /* PMDK makes an arena or lane for each CPU. This many are reported to it, so that the recording host does not matter. */
 void report_cpus(unsigned count);
+
+/* Valgrind runs one thread at a time, and a replay keeps the order in which threads took each lock. Taking turns gives
+ * the order of threads that run side by side. Any call that might block ends a turn; sched_yield would also give the
+ * CPU away to other processes. */
+static inline void take_turns(void)
+{
+	poll(NULL, 0, 0);
+}
 
 typedef void thread_part(unsigned thread);
 

@@ -6,7 +6,6 @@
 #include "store.h"
 
 #include <endian.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,8 +72,7 @@ static void run_share(unsigned thread)
 		if (phase.marked) PMSCOPE_END();
 		if (request.expected != EITHER && present != request.expected)
 			fail("%s of key %lu: it should be %s", TYPE_NAMES[request.type], request.key, present ? "absent" : "present");
-		/* Under Valgrind, threads take locks in a realistic order only if they take turns. */
-		if (phase.threads > 1) sched_yield();
+		if (phase.threads > 1) take_turns();
 	}
 	store_end_thread();
 	free(key.data);

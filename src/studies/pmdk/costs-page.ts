@@ -11,13 +11,21 @@ import { type RunOptions, runCached } from './run.js';
 import { planBenchmarks } from './select.js';
 
 export const MAIN_MACHINES = ['optane-100', 'optane-200', 'optane-200-eadr', 'cxl', 'dram'];
-const SIZES = [8, 64, 128, 256, 512, 1024, 4096, 8192];
-const CHUNKS: PmdkParameters = { size: SIZES, order: ['random', 'sequential'], region: '64MiB' };
+const [SMALL, LARGE] = [
+  [8, 64, 128, 256],
+  [512, 1024, 4096, 8192],
+];
+const MAPPING: PmdkParameters = { order: ['random', 'sequential'], region: '64MiB' };
+const CHUNKS: PmdkParameters[] = [
+  { ...MAPPING, size: SMALL, calls: 1000 },
+  { ...MAPPING, size: LARGE, calls: 200 },
+];
+const OBJECTS: PmdkParameters[] = [{ size: [...SMALL, ...LARGE], calls: 128 }];
 
 interface Section {
   title: string;
   benchmarks: string[];
-  parameters: PmdkParameters;
+  sweeps: PmdkParameters[];
   /** One table for the whole section, instead of one for each benchmark. */
   together?: boolean;
 }
@@ -26,18 +34,18 @@ const SECTIONS: readonly Section[] = [
   {
     title: 'Persisting',
     benchmarks: ['pmem_flush', 'pmem_persist', 'pmem_deep_persist', 'pmem_msync', 'pmem2_*'],
-    parameters: CHUNKS,
+    sweeps: CHUNKS,
   },
-  { title: 'Copying', benchmarks: ['*memcpy*'], parameters: CHUNKS },
-  { title: 'Setting', benchmarks: ['*memset*'], parameters: CHUNKS },
-  { title: 'Objects', benchmarks: ['pmemobj_tx_*', 'pmemobj_alloc', 'pmemobj_free'], parameters: { size: SIZES } },
-  { title: 'Logs and blocks', benchmarks: ['pmemlog_*', 'pmemblk_*'], parameters: { size: SIZES } },
-  { title: 'Locks', benchmarks: ['*lock'], parameters: {}, together: true },
-  { title: 'Small transactions', benchmarks: ['pair', 'list-*', 'glider'], parameters: {}, together: true },
+  { title: 'Copying', benchmarks: ['*memcpy*'], sweeps: CHUNKS },
+  { title: 'Setting', benchmarks: ['*memset*'], sweeps: CHUNKS },
+  { title: 'Objects', benchmarks: ['pmemobj_tx_*', 'pmemobj_alloc', 'pmemobj_free'], sweeps: OBJECTS },
+  { title: 'Logs and blocks', benchmarks: ['pmemlog_*', 'pmemblk_*'], sweeps: OBJECTS },
+  { title: 'Locks', benchmarks: ['*lock'], sweeps: [{}], together: true },
+  { title: 'Small transactions', benchmarks: ['pair', 'list-*', 'glider'], sweeps: [{}], together: true },
   {
     title: 'Key-value stores',
     benchmarks: ['fill', 'read', 'delete', 'mixed', 'ycsb'],
-    parameters: { store: ['hashmap', 'lmdb'], size: 1024, records: 500, operations: 500 },
+    sweeps: [{ store: ['hashmap', 'lmdb'], size: 1024, records: 500, operations: 500 }],
   },
 ];
 
@@ -100,7 +108,7 @@ function introduction(machines: readonly Machine[]): string[] {
 For other sizes, threads or machines, see [the benchmarks' manual](pmdk.md).`,
     SECTIONS.map(({ title }) => `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`).join(' · '),
     '## Reading the tables',
-    `Every figure is a mean per call, on one thread.
+    `Every figure is a mean per call, on one thread, over at most 1,000 calls.
 
 - \`flushes\` (clwb), \`ntstores\` (non-temporal stores, mostly of 32 B), \`fences\`, \`locked\` (locked instructions) and
   \`msyncs\` are counted in the real library. They are the same on every machine.
@@ -124,7 +132,7 @@ For other sizes, threads or machines, see [the benchmarks' manual](pmdk.md).`,
 /** A Markdown page of what each call costs, by default on the main machines. */
 export async function pmdkCostsPage(machines?: readonly Machine[], options: RunOptions = {}): Promise<string> {
   const chosen = machines ?? (await loadMachines(MAIN_MACHINES));
-  const plans = SECTIONS.map(({ benchmarks, parameters }) => planBenchmarks(benchmarks, parameters));
+  const plans = SECTIONS.map(({ benchmarks, sweeps }) => sweeps.flatMap((sweep) => planBenchmarks(benchmarks, sweep)));
   const results = await runCached('costs', mergePlans(plans.flat()), chosen, options);
   const sections = SECTIONS.flatMap((one, index) => {
     const names = new Set(plans[index].flatMap(({ cases }) => cases.map(({ settings }) => settings.benchmark)));

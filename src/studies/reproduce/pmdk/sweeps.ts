@@ -1,0 +1,74 @@
+import { THESIS_CALLS } from '../../pmdk/call-plans.js';
+import type { PmdkResult } from '../../pmdk/measure.js';
+import { type CaseSettings, mergePlans, type Plan } from '../../pmdk/plan.js';
+import { planBenchmarks } from '../../pmdk/select.js';
+
+export const SIZES = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192];
+export const ORDERS = ['random', 'sequential'] as const;
+export const THREADS = [1, 2, 4, 8, 16];
+export const YCSB_PHASES = ['load', 'a', 'b', 'c', 'd'];
+export const STORE_RUNS = ['fill', 'read', 'delete', 'mixed'];
+/** Records and requests: for YCSB's claims, and where the two stores are compared. */
+export const RECORDS = 2000;
+export const COMPARED = 500;
+/** The calls whose scaling is drawn, at 256 B. */
+export const SCALED = ['pmem_persist', 'pmem_memcpy_persist', 'pmemobj_tx_add_range', 'pmemobj_alloc', 'pmemobj_free'];
+
+export const sizesTo = (most: number): number[] => SIZES.filter((size) => size <= most);
+export const sizesFrom = (least: number): number[] => SIZES.filter((size) => size >= least);
+
+/** No case comes twice. Where a cache or buffer fills slowly, a sweep takes more calls than usual. */
+export function studyPlans(): Plan[] {
+  const order = ORDERS;
+  const table = { size: 1024, records: RECORDS, operations: RECORDS };
+  return mergePlans(
+    [
+      planBenchmarks(['pmem_flush', 'pmem2_persist_line'], { size: SIZES, order }),
+      planBenchmarks(['pmem_persist'], { size: SIZES, order: 'sequential' }),
+      planBenchmarks(['pmem_persist'], { size: sizesTo(256), calls: THESIS_CALLS / 4 }),
+      planBenchmarks(['pmem_persist'], { size: sizesFrom(512) }),
+      planBenchmarks(['pmem_msync', 'pmem_deep_persist', 'pmem2_persist_page'], { size: SIZES, order, calls: 200 }),
+      planBenchmarks(['pmem2_persist_byte'], { size: sizesTo(32), order, calls: THESIS_CALLS }),
+      planBenchmarks(['mem*+persist', 'pmem_mem*'], { size: SIZES, order }),
+      planBenchmarks(['pmemobj_tx_*', 'pmemobj_alloc', 'pmemobj_free'], { size: SIZES, order: 'sequential' }),
+      planBenchmarks(['pmem_persist', 'pmem_memcpy_persist'], { size: 256, threads: THREADS.slice(1) }),
+      planBenchmarks(SCALED.slice(2), { size: 256, order: 'sequential', threads: THREADS.slice(1) }),
+      planBenchmarks(['*lock']),
+      planBenchmarks(['pmemlog_*', 'pmemblk_*'], { size: SIZES }),
+      planBenchmarks(['ycsb'], { ...table, threads: [1, 4, 16] }),
+      planBenchmarks([...STORE_RUNS, 'ycsb'], {
+        store: ['hashmap', 'lmdb'],
+        size: 1024,
+        records: COMPARED,
+        operations: COMPARED,
+      }),
+    ].flat(),
+  );
+}
+
+type Where = Omit<Partial<CaseSettings>, 'benchmark'>;
+
+/** Finds a case among the study's results; on one thread unless told. */
+export class Results {
+  constructor(readonly all: readonly PmdkResult[]) {}
+
+  where(benchmark: string, where: Where = {}): PmdkResult[] {
+    const wanted = Object.entries({ benchmark, threads: 1, ...where }).filter(([, value]) => value !== undefined);
+    return this.all.filter((result) => wanted.every(([name, value]) => Reflect.get(result, name) === value));
+  }
+
+  one(benchmark: string, where: Where = {}): PmdkResult {
+    const found = this.where(benchmark, where);
+    if (found.length !== 1) throw new Error(`${found.length} cases of ${benchmark} have ${JSON.stringify(where)}`);
+    return found[0];
+  }
+
+  /** Calls a second, over all threads. */
+  rate(benchmark: string, where: Where = {}): number {
+    return this.one(benchmark, where).machines[0].callsPerSecond;
+  }
+}
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}

@@ -1,0 +1,63 @@
+import { describe, expect, it } from 'vitest';
+import { figures, storeTable } from '../../src/studies/reproduce/pmdk/figures.js';
+import { lowLevelClaims } from '../../src/studies/reproduce/pmdk/low-level-claims.js';
+import { objectClaims } from '../../src/studies/reproduce/pmdk/object-claims.js';
+import { Results, studyPlans } from '../../src/studies/reproduce/pmdk/sweeps.js';
+
+// The study itself takes too long for a test, so its cases get made-up rates, to see that the verdicts follow them.
+const cases = studyPlans().flatMap((plan) => plan.cases);
+
+function resultsWith(rateOf) {
+  const prediction = (rate) => ({ callsPerSecond: rate, meanNs: 1e9 / rate, media: { readBytes: 0, writeBytes: 0 } });
+  return new Results(cases.map(({ settings }) => ({ ...settings, machines: [prediction(rateOf(settings))] })));
+}
+
+function idsBy(verdict, rateOf) {
+  const results = resultsWith(rateOf);
+  const claims = [...lowLevelClaims(results), ...objectClaims(results)];
+  return claims.filter((claim) => claim.verdict === verdict).map(({ id }) => id);
+}
+
+function asPublished({ benchmark, size, order, threads, workload }) {
+  if (benchmark === 'ycsb') return (workload === 'c' ? 3.2 : 1) * (threads === 16 ? 3.3 : 1);
+  if (/^pmem_mem.*persist/.test(benchmark)) return size >= 256 ? 2 : 0.9;
+  const rates = {
+    pmem_persist: size === 64 && order === 'sequential' ? 1.1 : 1,
+    pmem_flush: 3.3,
+    pmem_msync: 0.01,
+    pmem_deep_persist: 0.01,
+    pmem2_persist_byte: order === 'random' ? 3 : 5,
+    pmemobj_tx_add_range: size > 64 ? 0.55 : 1,
+    pmemobj_alloc: 1.2,
+    pmemobj_free: 2.4,
+    pmemobj_tx_free: 2,
+    pthread_mutex_lock: 1.12,
+    pthread_rwlock_rdlock: 1.09,
+    pthread_rwlock_wrlock: 1.09,
+  };
+  return rates[benchmark] ?? 1;
+}
+
+describe('the pmdk study', () => {
+  it("matches every claim on the thesis's own figures", () => {
+    expect(idsBy('match', asPublished)).toHaveLength(18);
+  });
+
+  it('matches only the claims of equality when all calls cost the same', () => {
+    expect(idsBy('match', () => 1)).toEqual(['random-flat', 'add-range-flat', 'ycsb-b-equals-d']);
+  });
+
+  it('misses those too when they do not hold', () => {
+    const missed = idsBy('miss', ({ size, workload }) => (workload === 'b' ? 9 : 1) / (size ?? 1));
+    expect(missed).toEqual(expect.arrayContaining(['random-flat', 'add-range-flat', 'ycsb-b-equals-d']));
+  });
+
+  it('has each point of its figures once', () => {
+    const results = resultsWith(() => 1);
+    for (const { points } of figures(results)) {
+      expect(points.length).toBeGreaterThan(5);
+      expect(new Set(points.map(({ series, x }) => `${series} ${x}`)).size).toBe(points.length);
+    }
+    expect(storeTable(results).rows).toHaveLength(9);
+  });
+});
