@@ -2,7 +2,7 @@
 # Installs the dependencies if they are missing, then builds dist/.
 set -eu
 cd "$(dirname "$0")/.."
-[ -x node_modules/.bin/asc ] || npm ci --include=dev >&2
+[ -x node_modules/.bin/asc ] || JOBS=max npm ci --include=dev >&2
 PATH="$PWD/node_modules/.bin:$PATH"
 
 # The engine takes seconds to optimise, so it is rebuilt only when its source has changed.

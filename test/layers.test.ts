@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { expect, test } from 'vitest';
+import { packagePath } from '../src/support/package.js';
+
+const LAYERS = 'support trace formats record workloads machine replay analysis results report studies cli'.split(' ');
+const root = packagePath('src');
+const sources = readdirSync(root, { recursive: true }).filter((file) => file.endsWith('.ts') && file !== 'index.ts');
+const importsOf = (file) =>
+  [...readFileSync(join(root, file), 'utf8').matchAll(/(?:from |import\(|import )'([^']+)'/g)].map((match) => match[1]);
+
+test('a folder imports only from those above it', () => {
+  const rank = (file) => LAYERS.indexOf(file.split('/')[0]);
+  expect(sources.filter((file) => rank(file) < 0)).toEqual([]);
+  const upwards = sources.flatMap((file) =>
+    importsOf(file)
+      .filter((target) => target.startsWith('.'))
+      .map((target) => relative(root, join(root, dirname(file), target)))
+      .filter((target) => rank(target) > rank(file))
+      .map((target) => `${file} -> ${target}`),
+  );
+  expect(upwards).toEqual([]);
+});
+
+test('the dependencies are just the packages that the source imports when it runs', () => {
+  const { dependencies } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+  const used = sources
+    .flatMap(importsOf)
+    .filter((target) => /^[a-z@]/.test(target) && !target.startsWith('node:'))
+    .map((target) => target.split('/')[0]);
+  // SARIF has only types, and a workload's module imports pmscope itself.
+  expect(new Set(used.filter((name) => !['sarif', 'pmscope'].includes(name)))).toEqual(
+    new Set(Object.keys(dependencies)),
+  );
+});
