@@ -34,7 +34,7 @@ export function foreignTrace(source: Source, options: OpenOptions, reader: Forei
     sites,
     labels,
     hash(): Promise<string> {
-      hash ??= hashOf(source, JSON.stringify([reader.info.producer, options.columns ?? '']));
+      hash ??= hashOf(source, JSON.stringify([reader.info.producer, options.columns ?? '', Boolean(options.skipBad)]));
       return hash;
     },
     async *batches(): AsyncIterable<EventBatch> {

@@ -11,7 +11,8 @@ export interface ImportOptions extends OpenOptions, WriteOptions {
 
 /** Converts a trace in any supported format to an Arrow trace. */
 export async function importTrace(input: string, output: string, options: ImportOptions = {}): Promise<WrittenTrace> {
-  if (output === '-') throw new InputError('an Arrow trace is written to a file; name one with -o');
+  if (output === '-' || output === '/dev/stdout')
+    throw new InputError('an Arrow trace is written to a file; name one with -o');
   refuseOverwriting(output, [pathOfInput(input)]);
   const trace = await openTrace(input, options);
   return writeTrace(options.onProgress ? withProgress(trace, options.onProgress) : trace, output, options);

@@ -47,8 +47,8 @@ export class Word {
 
   /** Keeps the lowest bytes. */
   truncate(bytes: number): this {
-    if (bytes < 8) this.high = bytes > 4 ? this.high % 256 ** (bytes - 4) : 0;
-    if (bytes < 4) this.low %= 256 ** bytes;
+    if (bytes < 8) this.high = bytes > 4 ? this.high & ((1 << (8 * (bytes - 4))) - 1) : 0;
+    if (bytes < 4) this.low &= (1 << (8 * bytes)) - 1;
     return this;
   }
 }

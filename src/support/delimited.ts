@@ -1,4 +1,5 @@
 import Papa from 'papaparse';
+import { isComment } from './comment.js';
 
 export const DELIMITERS = [',', ';', '\t', '|'] as const;
 /** How far down a header may be, below a title and notes. */
@@ -40,9 +41,10 @@ export function findHeader(lines: readonly string[], isHeader: (names: string[])
       names: splitLine(line.slice(0, 1 << 16).replace(/^\s*#/, ''), delimiter).map(columnKey),
     })).filter(({ names }) => isHeader(names));
     // A comment that lists the columns is the header only if no plain line does.
-    const isComment = /^\s*#/.test(line);
     const below =
-      isComment && fits.length > 0 ? findHeader(lines.slice(index + 1, HEADER_SEARCH_LINES), isHeader) : undefined;
+      isComment(line) && fits.length > 0
+        ? findHeader(lines.slice(index + 1, HEADER_SEARCH_LINES), isHeader)
+        : undefined;
     if (below) return { ...below, line: below.line + index + 1 };
     if (fits.length > 0) return fits.reduce((best, fit) => (fit.names.length > best.names.length ? fit : best));
   }
@@ -50,7 +52,7 @@ export function findHeader(lines: readonly string[], isHeader: (names: string[])
 }
 
 export function isBlankOrComment(cells: readonly string[]): boolean {
-  return cells[0].trimStart().startsWith('#') || cells.every((cell) => cell.trim() === '');
+  return isComment(cells[0]) || cells.every((cell) => cell.trim() === '');
 }
 
 function countNewlines(text: string): number {

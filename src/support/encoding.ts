@@ -25,9 +25,12 @@ const SIGNATURES: [RegExp, string][] = [
   [/^7b5c727466/, 'a rich-text document; save it as plain text'],
 ];
 
+let loaded: typeof Iconv | undefined;
+
 /** Loaded on demand: nearly every file is UTF-8. */
 export function iconv(): typeof Iconv {
-  return createRequire(import.meta.url)('iconv-lite');
+  loaded ??= createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  return loaded;
 }
 
 /** Tells UTF-16 and UTF-32 by their byte-order mark, or by where the zeros of ASCII text fall. */
@@ -53,7 +56,17 @@ export function binaryKind(head: Buffer): string | undefined {
   return controls > opening.length / 32 ? 'binary data' : undefined;
 }
 
-/** UTF-8 where the bytes are valid as such, and otherwise Windows-1252. */
-export function decodeNarrow(bytes: Buffer): string {
-  return isUtf8(bytes) ? bytes.toString() : iconv().decode(bytes, 'windows-1252');
+/**
+ * UTF-8 where the bytes are valid as such, and otherwise Windows-1252. Each run of high bytes is judged alone,
+ * because a UTF-8 file may have been touched in a legacy editor. `onLegacy` sees the runs that are not UTF-8.
+ */
+export function decodeNarrow(bytes: Buffer, onLegacy?: (run: string, offset: number) => void): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  const { decode } = iconv();
+  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run: string, offset: number) => {
+    const raw = Buffer.from(run, 'latin1');
+    if (isUtf8(raw)) return raw.toString();
+    onLegacy?.(run, offset);
+    return decode(raw, 'windows-1252');
+  });
 }

@@ -25,13 +25,14 @@ function readBounded(path: string): Buffer {
   }
 }
 
-/** Line by line, because a UTF-8 file may have had a line added in a legacy editor. */
 function decodeLegacy(bytes: Buffer, path: string): string {
-  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+  const lines = bytes.toString('latin1').split(/\r\r?\n|[\r\n]/);
   const decoded = lines.map((line, index) => {
-    const raw = Buffer.from(line, 'latin1');
-    if (isUtf8(raw) || !NOT_WESTERN.test(line.split(/(?:^|\s)#/)[0])) return decodeNarrow(raw);
-    throw new InputError(`${path}, line ${index + 1}: the text is neither UTF-8 nor Windows-1252; save it as UTF-8`);
+    const comment = `${line} #`.search(/(?:^|[ \t])#/);
+    return decodeNarrow(Buffer.from(line, 'latin1'), (run, offset) => {
+      if (offset > comment || !NOT_WESTERN.test(run)) return;
+      throw new InputError(`${path}, line ${index + 1}: the text is neither UTF-8 nor Windows-1252; save it as UTF-8`);
+    });
   });
   return decoded.join('\n');
 }

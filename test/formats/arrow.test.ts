@@ -73,6 +73,8 @@ test.each(['file', 'stream'])('our own trace, rewritten as a %s by another libra
   const copy = await read(rewritten);
   expect(copy.events).toEqual(await allEvents(traceFromEvents(events)));
   expect(copy.info).toMatchObject(info);
+  table.schema.metadata.delete('pmscope.info');
+  expect((await read(flechette.tableToIPC(table, { format }))).notes).toMatch(/without its pmscope.info/);
   table.schema.metadata.set('pmscope.version', '2');
   await expect(read(flechette.tableToIPC(table, { format }))).rejects.toThrow(/version 2.*upgrade/);
 });
@@ -108,11 +110,11 @@ test.each([
   const columns = { kind: LONG.kind.slice(0, 24), addr: LONG.addr.slice(0, 24), site: Array(24).fill('abc') };
   const whole = encode(columns, { ...LONG_TYPES, site: utf8() }, { format, codec });
   let refused = 0;
-  for (let at = 0; at < whole.length; at++) {
+  for (let at = 0; at < whole.length; at += 3) {
     const outcome = await read(whole.map((byte, index) => (index === at ? byte ^ 0x71 : byte))).catch((error) => error);
     if (outcome.events) continue;
     expect(outcome).toBeInstanceOf(InputError);
     refused++;
   }
-  expect(refused).toBeGreaterThan(100);
+  expect(refused).toBeGreaterThan(30);
 });

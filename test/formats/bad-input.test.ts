@@ -30,6 +30,8 @@ test.each([
   ['kind;addr\nstore;1,40737E+14\n', /line 2.*spreadsheet has rounded/],
   ['LD 0x40\nST 1.4E+14\nLD 0x80\n', /line 2.*spreadsheet has rounded/],
   ['kind,addr\nstroe,1\n', /line 2: unknown kind "stroe"; did you mean "store"/],
+  ['addr,kind\n#N/A,store\n8,load\n', /line 2.*found "#N\/A"/],
+  [`${DIN}#VALUE! 10d0\n`, /line 4.*found "#VALUE!"/],
   ['kind,addr\nstore,\n', /line 2: expected an address for the store/],
   ['kind,addr\nstore,7f00\n', /decimal or with 0x, found "7f00"/],
   ['kind,addr\nstore,-8\n', /negative/],
@@ -93,6 +95,7 @@ test('the hash follows the content and its reading, not its name or compression'
   const hash = async (content, name, format) => (await openTrace(save(content, name), { format })).hash();
   const plain = await hash('1 1000\n', 'a', 'din');
   expect(await hash(gzipSync('1 1000\n'), 'b', 'din')).toBe(plain);
+  expect(await (await openTrace(path('a'), { format: 'din', skipBad: true })).hash()).not.toBe(plain);
   expect(await hash('1 1004\n', 'a', 'din')).not.toBe(plain);
   expect(await hash('1 1000\n', 'a', 'ramulator-cpu')).not.toBe(plain);
 });

@@ -9,11 +9,9 @@ const { path, save } = reading();
 const DIN = '0 10a0\n1 10b0\n';
 
 test('gzipped standard input is imported, and an Arrow trace is exported from it', () => {
-  const imported = pmscope(['import', '/dev/stdin', '-o', path('a.arrow'), '--json'], { input: gzipSync(DIN) });
+  const imported = pmscope(['import', '-', '-o', path('a.arrow'), '--json'], { input: gzipSync(DIN) });
   expect(imported.json()).toMatchObject({ format: 'din', events: 2 });
-  expect(pmscope(['export', '/dev/stdin', '--format', 'din'], { input: readFileSync(path('a.arrow')) }).stdout).toBe(
-    DIN,
-  );
+  expect(pmscope(['export', '-', '--format', 'din'], { input: readFileSync(path('a.arrow')) }).stdout).toBe(DIN);
   expect(pmscope(['export', path('a.arrow'), '--format', 'din', '-o', path('a.gz')]).status).toBe(0);
   expect(gunzipSync(readFileSync(path('a.gz'))).toString()).toBe(DIN);
 });

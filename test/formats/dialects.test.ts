@@ -126,6 +126,7 @@ test('the CSV trace as spreadsheets and data frames save it', async () => {
     { kind: 'ntstore', addr: 16n, value: Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8, 9, 10) },
   ]);
   expect(notes).toMatch(/ignored: note/);
+  expect((await read('site,kind,addr\n#3 put,load,8\n# off,load,16\n')).briefs).toEqual(['load 8 8']);
   expect((await read('kind\taddr\nstore\t1\n')).events[0].flags).toBe(Flag.NoValue);
 });
 

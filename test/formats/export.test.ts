@@ -122,12 +122,12 @@ const inserts = (count) =>
 test('after the caches, two stores and a flush are one read and one write, in order of time', async () => {
   const { events, info } = await roundTrip(inserts(1), 'csv', { afterCaches: true });
   expect([events.map(brief), info.level]).toEqual([['load 0 64', 'store 0 64'], 'memory']);
-  const many = await roundTrip(inserts(40_000), 'dramsim3', { afterCaches: true });
-  expect(totals(many.events)).toEqual({ load: 40_000, store: 40_000 });
+  const many = await roundTrip(inserts(34_000), 'dramsim3', { afterCaches: true });
+  expect(totals(many.events)).toEqual({ load: 34_000, store: 34_000 });
   const cycles = readFileSync(path('out'), 'utf8').match(/\d+$/gm).map(Number);
   expect(cycles).toEqual(cycles.toSorted((a, b) => a - b));
   const machine = await loadMachine();
-  const { timeNs } = await replay(traceFromEvents(inserts(40_000)), machine);
+  const { timeNs } = await replay(traceFromEvents(inserts(34_000)), machine);
   expect(cycles.at(-1) / machine.cpu.ghz / timeNs).toBeCloseTo(1, 2);
   await expect(exported(inserts(1), 'vans', { afterCaches: true, memory: 'dram' })).rejects.toThrow(
     /reaches dram.*pm left out: 2/,

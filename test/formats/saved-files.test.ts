@@ -26,6 +26,12 @@ test.each([
   expect(readTextFile(saved(bytes))).toBe('name: café – 5 €\nsize: 2\n');
 });
 
+test('one legacy byte does not spoil the UTF-8 around it', () => {
+  expect(readTextFile(saved(Buffer.concat([Buffer.from('Zo\xeb ', 'latin1'), Buffer.from('Müller – 東京')])))).toBe(
+    'Zoë Müller – 東京',
+  );
+});
+
 test('another code page is refused, except in a comment', () => {
   expect(() => readTextFile(saved(iconv.encode('a: 1\nname: машина', 'cp1251')))).toThrow(/line 2.*save it as UTF-8/);
   expect(readYamlFile(saved(iconv.encode('a: 1 # машина', 'cp1251')))).toEqual({ a: 1 });

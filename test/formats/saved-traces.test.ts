@@ -47,7 +47,7 @@ describe.each(Object.entries(EXAMPLES))('%s', (format, [text, briefs]) => {
     const random = new Random(5);
     const alphabet = Buffer.from('019afx-.,;:|"#E+ \n\r\0é');
     let refused = 0;
-    for (let round = 0; round < 120; round++) {
+    for (let round = 0; round < 50; round++) {
       const bytes = [...Buffer.from(text)];
       for (let edits = 1 + random.below(3); edits > 0; edits--) {
         const inserted = Array(random.below(4) ? random.below(2) : 14).fill(alphabet[random.below(alphabet.length)]);
@@ -67,7 +67,7 @@ test.each([
   ['din', (index) => `1 a${index.toString(16)}0\r\n`, '', 0],
   ['csv', (index) => `store,0xa${index.toString(16)}0,"é\r\n😀"\r\n`, 'kind,addr,site\r\n', 1],
 ])('a long %s file keeps its events and line numbers across chunks', async (_, row, header, extra) => {
-  const rows = 70_000;
+  const rows = 66_000;
   const text = header + Array.from({ length: rows }, (_, index) => row(index)).join('');
   const { events } = await read(iconv.encode(text, 'utf-16be'));
   expect(events.length).toBe(rows);

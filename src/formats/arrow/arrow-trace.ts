@@ -18,6 +18,8 @@ import { ArrowCells, vectorOf, wrongType } from './arrow-cells.js';
 import { type BodyContext, loadColumns } from './body.js';
 import { ArrowMessages } from './messages.js';
 
+const LOST_INFO = `this looks like a pmscope trace without its ${INFO_KEY} metadata, so it counts as a CPU's, with everything recorded`;
+
 function damaged(name: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   return new InputError(`${name} is damaged, or uses a part of Arrow that pmscope cannot read: ${messageOf(error)}`);
@@ -106,6 +108,7 @@ export function openForeignArrow(source: Source, isFile: boolean, options: OpenO
     const { positions, notes } = checkedLayout(schema, name);
     info = storedInfo(schema.metadata.get(INFO_KEY));
     info.notes.push(...notes);
+    if (!schema.metadata.has(INFO_KEY) && positions.every((position) => position >= 0)) info.notes.push(LOST_INFO);
     if (positions[Column.Thread] < 0) info.threads = 1;
   } catch (error) {
     throw damaged(name, error);

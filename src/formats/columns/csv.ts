@@ -8,6 +8,7 @@ import {
   RowSplitter,
 } from '../../support/delimited.js';
 import { InputError } from '../../support/errors.js';
+import { KIND_BY_NAME } from '../../trace/kind-names.js';
 import { LIMITS } from '../../trace/limits.js';
 import { StringTable, type TraceInfo, traceInfo } from '../../trace/trace.js';
 import { BadRecord } from '../bad-record.js';
@@ -71,7 +72,8 @@ class CsvRows {
     const { names, delimiter } = this.header;
     if (isMisquoted)
       throw new OverLimit('a quoted cell is not closed properly, so the rows below cannot be told apart');
-    if (isBlankOrComment(cells)) return;
+    this.cells.row = cells;
+    if (isBlankOrComment(cells) && !this.startsWithName(cells[0])) return;
     if (cells.length > names.length && cells.slice(names.length).some((cell) => cell.trim() !== '')) {
       throw new BadRecord(
         `${cells.length} cells under ${names.length} columns; quote a cell that holds "${delimiter}"`,
@@ -82,12 +84,17 @@ class CsvRows {
       return;
     }
     this.fullRows = cells.length < names.length ? Number.NEGATIVE_INFINITY : this.fullRows + 1;
-    this.cells.row = cells;
     const kind = this.cells.text(Column.Kind).toLowerCase();
     // Files joined end to end repeat their header.
     if (kind === 'kind' && names.every((name, at) => name === columnKey(cells[at] ?? ''))) return;
     if (kind === INFO_KIND) applyInfo(sink.info, this.cells.text(Column.Label), sink.events === 0);
     else this.events.read(kindNamed(kind));
+  }
+
+  /** Where the first column is free text, an event's may start with `#`. */
+  private startsWithName(first: string): boolean {
+    const isFreeText = [-1, Column.Label, Column.Site].includes(columnNamed(this.header.names[0]));
+    return isFreeText && /^\s*#\S/.test(first) && KIND_BY_NAME.has(this.cells.text(Column.Kind).toLowerCase());
   }
 }
 

@@ -45,7 +45,7 @@ function addSetting(mapping: Mapping, key: string, value: string): boolean {
   return true;
 }
 
-/** Parses, for example, `site,kind,addr:hex,-,size` or `kind=Op,addr=3,clwb=F/FL`. */
+/** Parses, for example, `site,kind,addr:hex,_,size` or `kind=Op,addr=3,clwb=F/FL`. */
 export function parseMapping(text: string): Mapping {
   const usual = USUAL_WORDS.flatMap(([words, kind]) => words.split(' ').map((word): [string, Kind] => [word, kind]));
   const mapping: Mapping = { fields: new Map(), hexColumns: [], kinds: new Map(usual), level: 'cpu' };
@@ -60,7 +60,7 @@ export function parseMapping(text: string): Mapping {
     const place = value === '' ? position++ : /^[1-9]\d*$/.test(value) ? Number(value) - 1 : columnKey(value);
     if (SKIPPED.includes(key)) continue;
     const column = columnNamed(key === 'ip' ? 'site' : key);
-    if (column < 0) throw fault(`unknown column "${key}"; ${suggest(key, COLUMN_NAMES)} (write - for a field to skip)`);
+    if (column < 0) throw fault(`unknown column "${key}"; ${suggest(key, COLUMN_NAMES)} (write _ for a field to skip)`);
     if (mapping.fields.has(column)) throw fault(`${key} is given twice`);
     mapping.fields.set(column, place);
     if (radix === 'hex') mapping.hexColumns.push(column);

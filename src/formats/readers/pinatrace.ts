@@ -54,8 +54,10 @@ class PinReader implements LineReader {
 
   read(line: Line): boolean {
     const { sink, dialect, ip, address, value } = this;
-    if ((line.peek() | 0x20) === R && /^rtn\b/i.test(line.bytes.toString('latin1', line.at, line.at + 4))) return false;
-    if (dialect.hasIp && !readNull(line, ip, '(nil):')) line.hex(ip, 'an instruction address and a colon', COLON);
+    const first = line.peek();
+    if ((first | 0x20) === R && (line.skip('RTN:') || line.skip('rtn:'))) return false;
+    if (first === PARENTHESIS && dialect.hasIp) readNull(line, ip, '(nil):');
+    else if (dialect.hasIp) line.hex(ip, 'an instruction address and a colon', COLON);
     const isStore = line.choice('rw', 'R or W') === 1;
     this.readAddress(line);
     const size = dialect.hasSize ? line.count('a size') : ASSUMED_BYTES;
@@ -107,7 +109,7 @@ function readNull(line: Line, into: Word, spelling: string): boolean {
 }
 
 function readThread(line: Line): number {
-  line.peek();
+  if (line.skip('TID:')) return line.count('a thread');
   const suffix = line.bytes.toString('latin1', line.at, line.end).trimEnd();
   const digits = THREAD.exec(suffix)?.[1];
   if (digits === undefined) throw expected('a thread, as in "TID: 1"', suffix);

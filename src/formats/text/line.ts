@@ -5,6 +5,7 @@ import { WORD, Word } from '../word.js';
 
 export const END = -1;
 const ZERO = 0x30;
+const X = 0x78;
 const LOWER_CASE = 0x20;
 
 /** What may stand between fields: blanks, semicolons, and the bytes of no-break spaces and byte-order marks. */
@@ -42,25 +43,37 @@ export class Line {
     return at < end ? bytes[at] : END;
   }
 
+  /** Passes over `text`, in ASCII and in exactly this case, if it comes next. */
+  skip(text: string): boolean {
+    if (this.peek() !== text.charCodeAt(0) || this.at + text.length > this.end) return false;
+    for (let index = 1; index < text.length; index++) {
+      if (this.bytes[this.at + index] !== text.charCodeAt(index)) return false;
+    }
+    this.at += text.length;
+    return true;
+  }
+
   hasHexPrefix(): boolean {
-    return this.peek() === ZERO && this.at + 1 < this.end && (this.bytes[this.at + 1] | LOWER_CASE) === 0x78;
+    return this.peek() === ZERO && this.at + 1 < this.end && (this.bytes[this.at + 1] | LOWER_CASE) === X;
   }
 
   /** With or without `0x`. The number may end at the byte `stop`, which is passed over. */
   hex(into: Word, what: string, stop: number = END): Word {
-    const skipped = this.hasHexPrefix() ? 2 : 0;
     const { bytes, end } = this;
-    const first = this.at + skipped;
-    let at = first;
+    let { at } = this;
+    while (at < end && IS_BLANK[bytes[at]] === 1) at++;
+    this.at = at;
+    if (at + 1 < end && bytes[at] === ZERO && (bytes[at + 1] | LOWER_CASE) === X) at += 2;
+    const first = at;
     let low = 0;
     let high = 0;
     for (; at < end; at++) {
       const digit = DIGIT_VALUE[bytes[at]];
       if (digit > 15) break;
-      if (high >>> 28 !== 0) throw this.problem(`${what} of at most 64 bits`);
       high = (high << 4) | (low >>> 28);
       low = (low << 4) | digit;
     }
+    if (at - first > 16) this.checkLeadingZeros(first, at - 16, what);
     this.finishNumber(first, at, what, stop);
     into.low = low >>> 0;
     into.high = high >>> 0;
@@ -128,6 +141,10 @@ export class Line {
   /** The next field is not `what`. */
   problem(what: string): BadRecord {
     return expected(what, this.field());
+  }
+
+  private checkLeadingZeros(from: number, to: number, what: string): void {
+    if (this.bytes.subarray(from, to).some((byte) => byte !== ZERO)) throw this.problem(`${what} of at most 64 bits`);
   }
 
   private finishNumber(first: number, at: number, what: string, stop: number): void {

@@ -1,3 +1,4 @@
+import { isComment } from '../../support/comment.js';
 import { BadRecord } from '../bad-record.js';
 import type { Reject } from '../foreign-trace.js';
 import { type EventSink, OverLimit } from '../sink.js';
@@ -6,8 +7,12 @@ import { END, Line } from './line.js';
 import type { LineFormat, LineReader } from './line-format.js';
 
 export const LINE_LIMIT_MIB = 16;
+const PIECE_BYTES = 1 << 15;
 const MOST_TITLE_LINES = 20;
-const [LF, CR, HASH, BAR] = Buffer.from('\n\r#|');
+const LF = 0x0a;
+const CR = 0x0d;
+const HASH = 0x23;
+const BAR = 0x7c;
 
 export const OUTPUT_LINES = 'lines of other output skipped';
 
@@ -36,14 +41,34 @@ export class LineScanner {
   }
 
   feed(chunk: Buffer): void {
+    // Small pieces stay in the processor's cache, and their memory is reused. They grow with a long line.
+    for (let at = 0; at < chunk.length; ) {
+      const end = at + Math.max(PIECE_BYTES, this.rest.length);
+      this.feedPiece(chunk.subarray(at, end));
+      at = end;
+    }
+  }
+
+  private feedPiece(chunk: Buffer): void {
     const { line } = this;
     const bytes = this.rest.length > 0 ? Buffer.concat([this.rest, chunk]) : chunk;
-    const bar = this.format.splitsAtBars ? BAR : LF;
     line.bytes = bytes;
-    let start = 0;
-    for (let at = this.rest.length; at < bytes.length; at++) {
+    // A string's indexOf is several times faster than a loop over the bytes, or a Buffer's.
+    const text = chunk.toString('latin1');
+    const offset = this.rest.length;
+    const find = (mark: string, from: number): number => {
+      const at = text.indexOf(mark, Math.max(0, from - offset));
+      return at < 0 ? bytes.length : at + offset;
+    };
+    let [start, nextFeed, nextReturn] = [0, -1, -1];
+    let nextBar = this.format.splitsAtBars ? -1 : bytes.length;
+    for (;;) {
+      if (nextFeed < start) nextFeed = find('\n', start);
+      if (nextReturn < start) nextReturn = find('\r', start);
+      if (nextBar < start) nextBar = find('|', start);
+      const at = Math.min(nextFeed, nextReturn, nextBar);
+      if (at === bytes.length) break;
       const byte = bytes[at];
-      if ((byte > CR && byte !== bar) || (byte < CR && byte !== LF)) continue;
       if (at > start) {
         this.returns = 0;
         this.take(start, at, byte);
@@ -75,7 +100,7 @@ export class LineScanner {
     const first = line.peek();
     if (first === END) return;
     try {
-      if (first === HASH) this.reader.comment?.(line);
+      if (first === HASH && isComment(line.text())) this.reader.comment?.(line);
       else if (this.reader.read(line)) this.records++;
     } catch (problem) {
       if (problem instanceof OverLimit || !(problem instanceof BadRecord) || !this.excuse()) {
