@@ -2,6 +2,12 @@ import { expected } from './bad-record.js';
 
 export const WORD = 2 ** 32;
 
+/** By byte; 0xff for what is no hexadecimal digit. */
+export const DIGIT_VALUE = new Uint8Array(256).fill(0xff);
+for (let digit = 0; digit < 16; digit++) {
+  for (const byte of Buffer.from(digit.toString(16) + digit.toString(16).toUpperCase())) DIGIT_VALUE[byte] = digit;
+}
+
 /** An unsigned 64-bit number in two halves. Readers reuse one, so that an event needs no BigInt. */
 export class Word {
   low = 0;
@@ -24,8 +30,24 @@ export class Word {
     return this;
   }
 
+  /** A quick way for nearly every number: plain digits, below 2^53. False for anything else. */
+  parsePlain(text: string, radix: 10 | 16): boolean {
+    const first = text.length > 2 && text[0] === '0' && text[1] === 'x' ? 2 : 0;
+    const base = first > 0 ? 16 : radix;
+    let value = 0;
+    for (let at = first; at < text.length; at++) {
+      const character = text.charCodeAt(at);
+      if (character > 0x7f || DIGIT_VALUE[character] >= base) return false;
+      value = value * base + DIGIT_VALUE[character];
+    }
+    if (text === '' || value > Number.MAX_SAFE_INTEGER) return false;
+    this.setNumber(value);
+    return true;
+  }
+
   /** Hexadecimal after `0x`, and otherwise in `radix`. */
   parse(text: string, radix: 10 | 16, what: string): this {
+    if (this.parsePlain(text, radix)) return this;
     const literal = radix === 16 && !/^0x/i.test(text) ? `0x${text}` : text;
     if (!/^(?:0x[0-9a-f]{1,32}|\d{1,32})$/i.test(literal)) throw expected(what, text);
     const value = Number(literal);

@@ -17,6 +17,7 @@ function plainDigits(text: string): string {
 /** False for an empty cell. */
 export function parseCell(text: string, column: Column, radix: 10 | 16, into: Word): boolean {
   if (text === '') return false;
+  if (into.parsePlain(text, radix)) return true;
   if (radix === 16) into.parse(text, 16, `${COLUMN_NAMES[column]} in hexadecimal`);
   else if (/^\w+$/.test(text)) into.parse(text, 10, WANTED[column]);
   else if (/^-\d{1,19}$/.test(text) && BigInt(text) >= -(2n ** 63n)) into.setBigInt(BigInt(text));

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeNarrow } from '../../support/encoding.js';
 import { type BadRecord, expected } from '../bad-record.js';
-import { WORD, Word } from '../word.js';
+import { DIGIT_VALUE, WORD, Word } from '../word.js';
 
 export const END = -1;
 const ZERO = 0x30;
@@ -11,11 +11,6 @@ const LOWER_CASE = 0x20;
 /** What may stand between fields: blanks, semicolons, and the bytes of no-break spaces and byte-order marks. */
 const IS_BLANK = new Uint8Array(256);
 for (const byte of Buffer.from(' \t\v\f;\x1a\u00a0\ufeff')) IS_BLANK[byte] = 1;
-
-const DIGIT_VALUE = new Uint8Array(256).fill(0xff);
-for (let digit = 0; digit < 16; digit++) {
-  for (const byte of Buffer.from(digit.toString(16) + digit.toString(16).toUpperCase())) DIGIT_VALUE[byte] = digit;
-}
 
 export function code(character: string): number {
   return character.charCodeAt(0);
