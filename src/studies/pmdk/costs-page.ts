@@ -51,7 +51,7 @@ const SECTIONS: readonly Section[] = [
 
 const rounded = (value: number): string =>
   (value >= 100 ? Math.round(value) : Number(value.toFixed(value >= 10 ? 1 : 2))).toLocaleString('en-US');
-const cell = (text: string): string => text.replace(/[\\`*[\]<>|&]/g, '\\$&').replace(/\s+/g, ' ');
+const cell = (text: string): string => text.replace(/[\\*[\]<>|&]/g, '\\$&').replace(/\s+/g, ' ');
 const row = (cells: string[]): string => `| ${cells.join(' | ')} |`;
 const summaryOf = (benchmark: string): string => BENCHMARKS.find(({ name }) => name === benchmark)?.summary ?? '';
 
@@ -108,7 +108,8 @@ function introduction(machines: readonly Machine[]): string[] {
 For other sizes, threads or machines, see [the benchmarks' manual](pmdk.md).`,
     SECTIONS.map(({ title }) => `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`).join(' · '),
     '## Reading the tables',
-    `Every figure is a mean per call, on one thread, over at most 1,000 calls.
+    `Every figure is a mean per call, on one thread, over at most 1,000 calls. They run back to back, so their
+misses overlap where the CPU allows it, and a call on its own can take longer.
 
 - \`flushes\` (clwb), \`ntstores\` (non-temporal stores, mostly of 32 B), \`fences\`, \`locked\` (locked instructions) and
   \`msyncs\` are counted in the real library. They are the same on every machine.
