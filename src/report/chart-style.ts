@@ -1,5 +1,5 @@
 import type { Config, TopLevelSpec } from 'vega-lite';
-import type { Cell, Spec } from './blocks.js';
+import type { Cell, Figure, Spec } from './blocks.js';
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness, on white and on black. */
 export const COLOURS = {
@@ -13,8 +13,8 @@ export const COLOURS = {
   grey: '#8f959e',
 } as const;
 
-/** The width of a full-width chart on a wide screen, and in a saved file. */
-export const FULL_WIDTH = 960;
+/** The width of a saved chart. */
+const FULL_WIDTH = 960;
 const LETTER_WIDTH = 6.8;
 const [USUAL_LEGEND_LETTERS, MOST_LEGEND_LETTERS] = [12, 30];
 
@@ -99,6 +99,12 @@ export function styled(spec: Spec, width: number): TopLevelSpec {
     ...spec,
     config: { ...configFor(width, encoding), ...config },
   } as TopLevelSpec;
+}
+
+/** The spec for use away from the page, with its title and the first sentence of its caption. */
+export function standalone({ title, caption, spec }: Figure): TopLevelSpec {
+  const subtitle = caption?.replace(/\. .*/s, '.') || undefined;
+  return styled({ title: { text: title, subtitle, limit: FULL_WIDTH - 20 }, ...structuredClone(spec) }, FULL_WIDTH);
 }
 
 type Row = Record<string, Cell>;

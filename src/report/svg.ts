@@ -5,12 +5,11 @@ import { makeFolder } from '../support/folder.js';
 import { refuseOverwriting, writeWhole } from '../support/output-file.js';
 import { type Block, type Figure, slug } from './blocks.js';
 import { CHART_LOGGER } from './chart-logger.js';
-import { FULL_WIDTH, styled } from './chart-style.js';
+import { standalone } from './chart-style.js';
 
 /** Draws a figure with no browser. */
-export async function figureAsSvg({ title, spec }: Figure): Promise<string> {
-  const titled = styled({ title, ...structuredClone(spec) }, FULL_WIDTH);
-  const view = new View(parse(compile(titled, { logger: CHART_LOGGER }).spec), { renderer: 'none' });
+export async function figureAsSvg(figure: Figure): Promise<string> {
+  const view = new View(parse(compile(standalone(figure), { logger: CHART_LOGGER }).spec), { renderer: 'none' });
   try {
     return await view.toSVG();
   } finally {

@@ -32,6 +32,7 @@ test('a trace is replayed, stored and reported, with its charts as SVG', async (
   expect(result.stdout).toMatch(/^in\\x1b\[2Jsert is the costliest operation/);
   expect(machinesOf(dataIn(path('app.html')))).toEqual(['dram']);
   expect(readFileSync(path('charts', 'flame-graph-of-fences.svg'), 'utf8')).toContain('>fill_node</text>');
+  expect(readFileSync(path('charts', 'where-the-time-goes.svg'), 'utf8')).toContain('sert on dram.</text>');
   expect(await withStore(path('pmscope.db'), 'read', (store) => store.list().length)).toBe(1);
 });
 

@@ -1,8 +1,7 @@
 import embed, { type Result } from 'vega-embed';
-import type { TopLevelSpec } from 'vega-lite';
 import { type Figure, slug } from '../blocks.js';
 import { CHART_LOGGER } from '../chart-logger.js';
-import { dataOf, FULL_WIDTH, styled } from '../chart-style.js';
+import { dataOf, standalone, styled } from '../chart-style.js';
 import { button, card, element, save } from './dom.js';
 import { csvButton } from './table.js';
 
@@ -26,7 +25,7 @@ export class Chart {
     const buttons = [
       button('SVG', 'Save the chart as SVG', async () => save(`${name}.svg`, 'image/svg+xml', await this.asSvg())),
       button('Spec', 'Save the chart as a Vega-Lite spec', () =>
-        save(`${name}.vl.json`, 'application/json', JSON.stringify(this.standalone(), null, 2)),
+        save(`${name}.vl.json`, 'application/json', JSON.stringify(standalone(this.figure), null, 2)),
       ),
       csvButton(figure.title, () => dataOf(figure.spec)),
     ];
@@ -35,12 +34,8 @@ export class Chart {
     this.node = card('figure', figure, buttons, this.canvas);
   }
 
-  private standalone(): TopLevelSpec {
-    return styled({ title: this.figure.title, ...structuredClone(this.figure.spec) }, FULL_WIDTH);
-  }
-
   private async asSvg(): Promise<string> {
-    const copy = await embed(element('div'), this.standalone(), OPTIONS);
+    const copy = await embed(element('div'), standalone(this.figure), OPTIONS);
     return copy.view.toSVG().finally(copy.finalize);
   }
 

@@ -84,7 +84,15 @@ function whereTimeGoes(focus: Focus): Block[] {
     step: Math.max(26, Math.min(44, Math.floor(230 / rows.length))),
     text: (time) => percent((time * unit.size) / totalNs(stallNs)).replace('under ', '<'),
   });
-  return [{ type: 'figure', title: 'Where the time goes', half: analysedRun(focus) !== undefined, spec }];
+  return [
+    {
+      type: 'figure',
+      title: 'Where the time goes',
+      caption: `${focus.subject} on ${run.machine}.`,
+      half: analysedRun(focus) !== undefined,
+      spec,
+    },
+  ];
 }
 
 function fixItem(advice: NonNullable<Analyses['advice']>[number]): ListItem {

@@ -126,6 +126,7 @@ export function oneCall({ trace, run: chosen, operation, subject }: Focus): Bloc
   const arrival = ARRIVAL[run.domain];
   const addresses = [...new Set(call.lines.map(({ address }) => address))];
   const caption = [
+    `${subject} on ${run.machine}.`,
     'The top row is what the thread does.',
     addresses.length === 0
       ? 'It stores nothing to PM.'

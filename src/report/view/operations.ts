@@ -41,7 +41,7 @@ function timeByCause({ trace, run }: Focus, indexes: number[]): Figure[] {
   if (rows.length === 0) return [];
   const title = `Time per call (${unit.name})`;
   const spec = bars({ rows, label: 'operation', value: unit.name, title, colour: colourByGroup(rows) });
-  return [{ type: 'figure', title: 'Time per operation, by cause', half: true, spec }];
+  return [{ type: 'figure', title: 'Time per operation, by cause', caption: `On ${run.machine}.`, half: true, spec }];
 }
 
 function table({ trace, run }: Focus): Table {

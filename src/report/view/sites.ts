@@ -98,6 +98,7 @@ export function sites(focus: Focus): Block[] {
     blocks.push({
       type: 'figure',
       title: `Top sites by ${name}`,
+      caption: `The whole trace${where}.`,
       spec: bars({ rows, label: 'site', value: field, title }),
     });
   }
