@@ -1,3 +1,4 @@
+import { deepStrictEqual, strictEqual } from 'node:assert';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/support/random.js';
 import { HeapImage } from '../../src/workloads/tx/heap/image.js';
@@ -16,16 +17,16 @@ describe.each(Object.keys(STRUCTURES))('%s', (name) => {
     for (let step = 1; step <= 3000; step++) {
       const key = keys[random.below(keys.length)];
       const old = plain.get(key) ?? 0;
-      expect(heap.run(map.get(heap, key))).toBe(old);
+      strictEqual(heap.run(map.get(heap, key)), old);
       if (random.fraction() < [0.9, 0.5, 0][Math.min(2, Math.floor(step / 700))]) {
-        expect(heap.run(map.put(heap, key, step))).toBe(old);
+        strictEqual(heap.run(map.put(heap, key, step)), old);
         plain.set(key, step);
       } else {
-        expect(heap.run(map.remove(heap, key))).toBe(old);
+        strictEqual(heap.run(map.remove(heap, key)), old);
         plain.delete(key);
       }
       if (step % 50) continue;
-      expect(map.audit(heap.peek)).toEqual(sorted(plain));
+      deepStrictEqual(map.audit(heap.peek), sorted(plain));
       for (const from of map.scan ? [key, key + 1, wide()] : []) {
         const count = 1 + random.below(30);
         const following = sorted(plain).filter(([other]) => other >= from);

@@ -16,7 +16,10 @@ export const TITLES: Record<CaseName, string> = {
 const COST_PERCENT: Record<Costed, number> = { hash40: 19, bptree: 36, tpcc: 50, tatp: 26 };
 const BANDWIDTH =
   "Two modules cannot take Pisces's writes any faster, so in the model their bandwidth sets its throughput. " +
-  'The paper infers from its curves that the bandwidth was not used up.';
+  'The paper infers from its curves that the bandwidth was not used up; the table shows six modules.';
+const SLOW_BASELINE =
+  'The paper does not say what it compares with. Ours is the same trace with its flushes dropped, which still reads ' +
+  'from PM, and the fitted software overhead, in which nothing is flushed, dilutes the cost.';
 
 export function at(curve: Curve, threads = MOST_THREADS): Throughput {
   return curve.find((point) => point.threads === threads) as Throughput;
@@ -101,7 +104,7 @@ function persistencyCosts({ curves, unflushed }: PiscesResults): Claim[] {
       predicted: cost(name),
       // Any cost has the right sign, so a trend needs about the right place among the four.
       trend: cost(name) > 0 && Math.abs(rank(name, cost) - rank(name, (other) => COST_PERCENT[other])) <= 1,
-      cause: BANDWIDTH,
+      cause: cost(name) > COST_PERCENT[name] ? BANDWIDTH : SLOW_BASELINE,
     }),
   );
 }

@@ -18,6 +18,7 @@ interface Case {
 const FINE = [1, 2, 4, 8, 12, 16, 20, 30, MOST_THREADS];
 const COARSE = [1, 4, 10, 20, MOST_THREADS];
 const STAMP = [1, 4, 16, 32, MOST_THREADS];
+const SIX_MODULES = { 'pm.dimms': 6 };
 const HASH = { structure: 'hashmap', size: 100_000 / SCALE, chain: 10 };
 /** A buffer that these runs cannot fill, as the paper's was not filled. */
 const ROOMY = { logSize: '4MiB' };
@@ -54,6 +55,8 @@ export interface PiscesResults {
   mvcc: Record<'hash40' | 'bptree', Throughput>;
   byWriteDelay: Record<'hash40' | 'bptree', Throughput[]>;
   grouped: Throughput;
+  /** The B+-tree with bandwidth to spare. */
+  sixModules: { single: Throughput; grouped: Throughput };
 }
 
 class Runner {
@@ -130,7 +133,12 @@ export async function runPisces(context: StudyContext): Promise<PiscesResults> {
       results.ideal.push({ threads, ...(await runner.run(name, threads, dudetm(name, 'dudetm-ideal')))[0] });
     }
     if (name === 'hash40' || name === 'bptree') results.mvcc[name] = await runner.atMost(name, { system: 'mvcc' });
-    if (name === 'bptree') results.grouped = await runner.atMost(name, { system: 'pisces', group: GROUP });
+    if (name === 'bptree') {
+      const [single] = await runner.run(name, MOST_THREADS, { system: 'pisces' }, [SIX_MODULES]);
+      const grouped = await runner.run(name, MOST_THREADS, { system: 'pisces', group: GROUP }, [{}, SIX_MODULES]);
+      results.grouped = grouped[0];
+      results.sixModules = { single, grouped: grouped[1] };
+    }
     if (name === 'bptree' || name === 'tpcc') {
       results.combined[name] = await runner.atMost(name, { ...dudetm(name), combine: true });
     }

@@ -54,15 +54,19 @@ function latencyFigures({ curves, mvcc, byWriteDelay }: PiscesResults): Figure[]
   ];
 }
 
-function tables({ curves, ideal, calibration, combined, grouped, mvcc }: PiscesResults): StudyTable[] {
+function tables({ curves, ideal, calibration, combined, grouped, sixModules, mvcc }: PiscesResults): StudyTable[] {
   const rows = NAMES.flatMap((name) => {
     const systems: Record<string, Throughput | undefined> = {
       pisces: at(curves[name].pisces),
-      [`pisces, group=${GROUP}`]: name === 'bptree' ? grouped : undefined,
+      ...(name === 'bptree' && {
+        [`pisces, group=${GROUP}`]: grouped,
+        'pisces, 6 modules': sixModules.single,
+        [`pisces, group=${GROUP}, 6 modules`]: sixModules.grouped,
+      }),
       mvcc: mvcc[name as keyof typeof mvcc],
       dudetm: at(curves[name].dudetm),
       'dudetm, combine': combined[name as keyof typeof combined],
-      'dudetm-ideal': name === 'bptree' ? at(ideal) : undefined,
+      ...(name === 'bptree' && { 'dudetm-ideal': at(ideal) }),
     };
     return Object.entries(systems).flatMap(([system, run]) => {
       const figures = run && [rateOf(name, run) / 1e6, 100 * run.abortRate, run.readOnlyNs, run.readWriteNs];

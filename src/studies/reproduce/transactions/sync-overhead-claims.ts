@@ -59,7 +59,7 @@ function modeClaims({ emulated }: SyncOverheadResults): Claim[] {
       published: 3.5,
       predicted: mean(MIXES.map((mix) => overFixed(emulated[mix]))),
       cause:
-        'The policy makes rarely written pages uncacheable, and those hold the upper nodes that every search reads. ' +
+        'The policy counts only writes, and makes most pages of the data uncacheable. ' +
         "The model overlaps a node's reads under write-combining and not when uncacheable; the paper sees the two alike.",
     }),
   ];
@@ -76,7 +76,7 @@ export function syncOverheadClaims(results: SyncOverheadResults): Claim[] {
         predicted: onChipGain(emulated[structure]),
         cause:
           'Each run of changed words takes a log entry of a whole line, so shifting the items of a node costs more ' +
-          "flushes in the log than in the data. The paper's library logs a node as one range.",
+          'flushes in the log than in the data. The paper does not say how it cuts a node into entries.',
       }),
     ),
     logSizeClaim(results),
@@ -88,7 +88,7 @@ export function syncOverheadClaims(results: SyncOverheadResults): Claim[] {
         published: [5.88, 6.77],
         predicted: overallGain(emulated[mix]),
         cause:
-          'Once nothing is flushed, uncached reads take nearly all the time, so moving the log on chip adds little ' +
+          'Once nothing is flushed, uncached reads take most of the time, so moving the log on chip adds little ' +
           'to adaptive caching. In the paper it adds about half.',
       }),
     ),

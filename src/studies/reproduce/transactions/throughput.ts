@@ -1,5 +1,6 @@
 import type { Machine } from '../../../machine/schema.js';
 import { replayAll } from '../../../replay/replay.js';
+import type { OperationResult } from '../../../replay/run.js';
 import { type GivenParams, traceWorkload } from '../../../workloads/kit/index.js';
 import tx from '../../../workloads/tx/tx.workload.js';
 
@@ -21,7 +22,8 @@ export async function throughputs(params: GivenParams, machines: readonly Machin
   const runs = await replayAll(trace, machines);
   const { commits, aborts } = trace.execution().counters;
   return runs.map(({ operations, threads, timeNs }) => {
-    const operation = (name: string) => operations.find((candidate) => candidate.name === name);
+    const operation = (name: string): OperationResult | undefined =>
+      operations.find((candidate) => candidate.name === name);
     const rate = (endNs: number): number => (1e9 * commits) / (endNs - (operation('warm-up')?.maxNs ?? 0));
     const clients = threads.filter(({ thread }) => thread < Number(trace.params.threads));
     return {
