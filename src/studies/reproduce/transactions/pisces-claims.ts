@@ -74,7 +74,7 @@ function scaling({ curves, ideal }: PiscesResults): Claim[] {
       predicted: knees[name],
       unit: 'threads',
       trend: knees.hash40 < knees.hash20 && knees.hash20 < 0.75 * MOST_THREADS,
-      cause: "DudeTM's clients are faster here than in the paper, so fewer of them saturate the reproduce thread.",
+      cause: "It is where the clients' rate meets the reproduce thread's, and the paper gives neither one's code.",
     });
   const gain = (curve: Curve): number => at(curve).sustained / at(curve, MOST_THREADS / 2).sustained;
   const [idealGain, realGain] = [gain(ideal), gain(curves.bptree.dudetm)];

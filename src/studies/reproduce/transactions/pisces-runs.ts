@@ -95,7 +95,10 @@ class Runner {
 
 /** The paper keeps DudeTM's persistent buffer in DRAM, so that its one persist thread keeps up. */
 function dudetm(name: CaseName, system = 'dudetm'): GivenParams {
-  return { system, log: 'dram', ...((name === 'kmeans' || name === 'vacation') && ROOMY) };
+  const params = { system, log: 'dram' };
+  // The pipeline takes a fixed time to fill, which in runs of different lengths would blur where scaling stops.
+  if (name === 'hash20' || name === 'hash40') return { ...params, ops: CASES[name].ops };
+  return name === 'kmeans' || name === 'vacation' ? { ...params, ...ROOMY } : params;
 }
 
 export async function runPisces(context: StudyContext): Promise<PiscesResults> {

@@ -88,8 +88,8 @@ export function syncOverheadClaims(results: SyncOverheadResults): Claim[] {
         published: [5.88, 6.77],
         predicted: overallGain(emulated[mix]),
         cause:
-          'Once nothing is flushed, uncached reads take most of the time, so moving the log on chip adds little ' +
-          'to adaptive caching. In the paper it adds about half.',
+          'Once nothing is flushed, uncached reads take most of the time, so the gain follows how much a structure ' +
+          'reads for each line that it writes, and the on-chip log adds little. In the paper it adds about half.',
       }),
     ),
   ];

@@ -11,7 +11,7 @@ export const LOG_MEGABYTES = [16, 32, 64, 128];
 export const KEYS = 100_000;
 export const LOG_SCALE = 4;
 /** Fitted to the gain of adaptive caching. */
-export const FLUSH_DELAY_NS = 2300;
+export const FLUSH_DELAY_NS = 2000;
 const USUAL_LOG_MEGABYTES = 64;
 const PAGE_BYTES = 4096;
 
