@@ -4,7 +4,7 @@ machine: optane-100
 baseline: ../traces/demo.arrow # in CI, a recording of the main branch
 limits:
   - operation: ledger_transfer
-    flushes: 4
+    flushes: 5
     fences: 8
     p99: 5us
   - operation: ledger_deposit

@@ -9,7 +9,8 @@ import { packagePath } from '../../src/support/package.js';
 import { Kind } from '../../src/trace/kinds.js';
 import { needs } from '../support/harness.js';
 
-export const FORCED = { PMEM_IS_PMEM_FORCE: '1' };
+// With AVX-512, PMDK's native copies would use stores twice as wide as any that Valgrind runs.
+export const FORCED = { PMEM_IS_PMEM_FORCE: '1', PMEM_AVX512F: '0', PMEM_MOVDIR64B: '0' };
 
 export function needsRecorder() {
   needs('valgrind, pkg-config and build-essential', 'command -v valgrind && command -v cc && pkg-config valgrind');

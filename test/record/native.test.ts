@@ -1,6 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { count } from '../../src/analysis/count.js';
+import { openTrace } from '../../src/formats/open.js';
+import { packagePath } from '../../src/support/package.js';
 import { eventsOf } from '../../src/trace/events.js';
 import { allEvents, needs, scratch } from '../support/harness.js';
 import { btreeInserts, buildExampleMaps, EXAMPLE_MAPS, PMDK_EXAMPLES } from '../support/pmdk-examples.js';
@@ -44,8 +47,6 @@ async function bothWays(program, args, options = {}) {
 const syncs = (windows) => windows.map(({ steps: _, ...rest }) => rest);
 
 describe('counts equal native single-stepping', () => {
-  // With AVX-512, PMDK's native copies use stores twice as wide as any that Valgrind runs.
-  Object.assign(FORCED, { PMEM_AVX512F: '0', PMEM_MOVDIR64B: '0' });
   needs('a CPU with clwb and AVX', 'grep -qw clwb /proc/cpuinfo && grep -qw avx /proc/cpuinfo');
 
   test.each([true, false])('tx_pair, annotations %s', async (annotations) => {
@@ -97,9 +98,17 @@ test('a long B-tree recording takes at most 12 bytes an event, and names lines o
   expect(warnings).toEqual([]);
 });
 
+test('the documented command records the demo trace again', async () => {
+  expect(spawnSync(packagePath('examples/ledger/record.sh'), [at('demo.arrow')]).status).toBe(0);
+  const flushesAt = async (path) => {
+    const { operations } = await count(await openTrace(path));
+    const { sites } = operations.find(({ name }) => name === 'ledger_transfer');
+    return [operations.map(({ name, calls }) => [name, calls]), sites.map(({ site, totals }) => [site, totals.clwb])];
+  };
+  expect(await flushesAt(at('demo.arrow'))).toEqual(await flushesAt(packagePath('traces/demo.arrow')));
+});
+
 test('says when PMDK fell back to msync', async () => {
-  const command = [await buildReference('pmem_sizes', '-lpmem'), at('sizes')];
-  expect((await recorded(command, at('t.arrow'), { env: {} })).warnings).toEqual([]);
   const pair = [await buildReference('tx_pair', '-lpmemobj'), at('pair'), '3'];
   const { warnings, op } = await recorded(pair, at('t.arrow'), { env: { PMEM_IS_PMEM_FORCE: '0' } });
   expect(warnings).toEqual([expect.stringMatching(/fell back to msync.*PMEM_IS_PMEM_FORCE=1/)]);

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { count } from '../../src/analysis/count.js';
@@ -27,6 +28,21 @@ test('operations follow longjmp, tail calls, recursion, signals and markers', as
   expect(events.find(({ kind, label }) => kind === 'end' && label === 'op_idle').gap).toBe(501);
   const base = events.find(({ kind }) => kind === 'region').addr;
   expect(events.filter(({ kind }) => kind === 'prefetch').map(({ addr }) => addr - base)).toEqual([72n]);
+});
+
+test('C++ names match without parameters or return type, and an exception ends a call', async () => {
+  const source = `namespace db {
+    __attribute__((noipa)) void put(int key) { __builtin_ia32_sfence(); if (key == 1) throw key; }
+    template <class T> __attribute__((noipa)) T get(T key) { __builtin_ia32_mfence(); return key; }
+  }
+  int main() { for (int key = 0; key < 3; key++) try { db::put(key); } catch (int) { db::get<long>(key); } }`;
+  writeFileSync(at('db.cpp'), source);
+  execFileSync('c++', ['-O2', at('db.cpp'), '-o', at('db')]);
+  const { counts } = await recorded([at('db')], at('db.arrow'), { ops: ['db::put', 'db::get*'] });
+  expect(counts.operations).toMatchObject([
+    { name: 'db::put', calls: 3, totals: { sfence: 3, mfence: 0 } },
+    { name: 'db::get<long>', calls: 1, totals: { mfence: 1 } },
+  ]);
 });
 
 test('images and stores give the real file, however it was changed', async () => {

@@ -20,7 +20,8 @@ static inline UInt distance_to(UInt taint) {
   return next_load - taint <= FARTHEST_DEPENDENCE ? next_load - taint : 0;
 }
 
-static inline UInt open_access(Place *place, Kind kind, Addr address, UInt size, UInt taint) {
+static inline __attribute__((always_inline)) UInt
+open_access(Place *place, Kind kind, Addr address, UInt size, UInt taint) {
   UInt site = site_of(place);
   ULong reached = instructions + place->ordinal;
   UInt row = open_row(kind, address, size, site, reached - 1, reached);

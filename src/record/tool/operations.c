@@ -22,6 +22,16 @@ static void cut_parameters(HChar *name) {
   }
 }
 
+/* The demangled name of a template function starts with its return type. */
+static const HChar *after_return_type(const HChar *name) {
+  const HChar *start = name;
+  for (Int depth = 0; *name; name++) {
+    depth += (*name == '<' || *name == '(') - (*name == '>' || *name == ')');
+    if (depth == 0 && *name == ' ') start = name + 1;
+  }
+  return start;
+}
+
 /* Compilers rename the copies that they specialise, such as insert.constprop.0 or insert(int) [clone .part.0]. */
 Hook operation_hook(const HChar *symbol, UInt *label) {
   if (VG_(sizeXA)(options.operations) == 0 || VG_(strstr)(symbol, ".cold")) return NO_HOOK;
@@ -33,8 +43,9 @@ Hook operation_hook(const HChar *symbol, UInt *label) {
   *label = 0;
   for (Word i = 0; i < VG_(sizeXA)(options.operations); i++) {
     const HChar *glob = *(const HChar **)VG_(indexXA)(options.operations, i);
-    const HChar *name = VG_(string_match)(glob, bare) ? bare : VG_(string_match)(glob, full) ? full : NULL;
-    if (!name && VG_(string_match)(glob, symbol)) name = symbol;
+    const HChar *spellings[] = {bare, after_return_type(bare), full, symbol}, *name = NULL;
+    for (UInt j = 0; !name && j < COUNT_OF(spellings); j++)
+      if (VG_(string_match)(glob, spellings[j])) name = spellings[j];
     if (!name) continue;
     note_match(i);
     if (!*label) *label = label_of(name);

@@ -46,7 +46,8 @@ void record_remaining_instructions(void);
 
 /* Fills the next row, with room for PAGE_BYTES of data. The thread has run `before` instructions before the event and
  * `after` with it. Nothing may write a note until commit_row. */
-static inline UInt open_row(Kind kind, Addr address, SizeT size, UInt site, ULong before, ULong after) {
+static inline __attribute__((always_inline)) UInt
+open_row(Kind kind, Addr address, SizeT size, UInt site, ULong before, ULong after) {
   Thread *thread = running;
   if (UNLIKELY((Long)(before - thread->accounted) > 0xffffffffLL)) split_long_gap(before);
   if (UNLIKELY(slot->rows == SLOT_ROWS || slot->data_offsets[slot->rows] > DATA_BYTES - PAGE_BYTES)) next_slot();
