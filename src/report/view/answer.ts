@@ -113,7 +113,9 @@ function fixes(focus: Focus): Block {
   const run = analysedRun(focus);
   if (!run) return { type: 'text', tone: 'quiet', text: 'Checks and fixes need the trace: pmscope report TRACE.' };
   const advice = run.analyses?.advice;
-  const none = advice ? 'None of the changes that pmscope tries would save time.' : 'None were priced; see Findings.';
+  const none = advice
+    ? 'None of the changes that were priced saves 0.1% of the time.'
+    : 'None were priced; see Findings.';
   return {
     type: 'list',
     title: 'Best fixes',

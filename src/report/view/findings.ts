@@ -43,7 +43,7 @@ function adviceBlocks(advice: Analyses['advice'] = []): Block[] {
   const columns = ['change', 'site', 'saves (ns)', 'saves (%)', 'durability', 'make sure'];
   const caption = 'Each is priced alone, so the savings do not add up.';
   return rows.length > 0
-    ? [{ type: 'table', title: `Every priced fix (${rows.length})`, caption, columns, rows, folded: true }]
+    ? [{ type: 'table', title: `Every fix that pays (${rows.length})`, caption, columns, rows, folded: true }]
     : [];
 }
 
