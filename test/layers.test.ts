@@ -26,10 +26,9 @@ test('the dependencies are just the packages that the source imports when it run
   const { dependencies } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const used = sources
     .flatMap(importsOf)
-    .filter((target) => /^[a-z@]/.test(target) && !target.startsWith('node:'))
+    .filter((target) => /^[a-z@]/.test(target) && !/^(node:|pmscope$)/.test(target))
     .map((target) => target.split('/')[0]);
-  // SARIF has only types, and a workload's module imports pmscope itself.
-  expect(new Set(used.filter((name) => !['sarif', 'pmscope'].includes(name)))).toEqual(
+  expect(new Set(used.map((name) => (name === 'sarif' ? '@types/sarif' : name)))).toEqual(
     new Set(Object.keys(dependencies)),
   );
 });

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createJiti } from 'jiti';
 import { InputError, messageOf } from '../support/errors.js';
@@ -8,9 +7,8 @@ import * as kit from './kit/index.js';
 const PARTS = ['setup', 'run', 'recover', 'invariant'] as const;
 
 /** The running library itself, so that a module needs no installed copy and shares its classes. */
-async function library(): Promise<object> {
-  const index = new URL('../index.js', import.meta.url);
-  return existsSync(index) ? import(index.href) : kit;
+function library(): Promise<object> {
+  return import(new URL('../index.js', import.meta.url).href);
 }
 
 /** Loads a module whose default export is a workload. It can import from 'pmscope' wherever it lies. */
