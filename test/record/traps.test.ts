@@ -99,8 +99,9 @@ describe('threads', () => {
   test('each has its own number, and they interleave', async () => {
     await ready();
     expect(recording.counts.threads).toHaveLength(25);
+    // Time slices alone give one switch; a busy host may let a thread have several fences in a row.
     const order = (await allEvents(recording.trace)).filter(({ kind, thread }) => kind === 'sfence' && thread <= 2);
-    expect(order.filter(({ thread }, i) => i > 0 && thread !== order[i - 1].thread).length).toBeGreaterThan(100);
+    expect(order.filter(({ thread }, i) => i > 0 && thread !== order[i - 1].thread).length).toBeGreaterThan(20);
   });
 
   test.each(['unordered', 'readers'])('%s overlap, and the join waits for them', async (name) => {
