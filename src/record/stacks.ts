@@ -7,6 +7,7 @@ import type { StringTable } from '../trace/trace.js';
 const ROOT_NODE = 1;
 const UNRESOLVED = -1;
 const SYSTEM_OBJECT = /^\/(usr\/)?lib/;
+const NO_NAME = new Set(['???', 'UnknownInlinedFun']);
 const BELOW_MAIN = /^(\(below main\)|__libc_start_(call_)?main)$/;
 /** Valgrind's `0x4011A7: name (file:line)` or `0x4011A7: name (in object)`. */
 const DESCRIPTION = /^0x[0-9A-F]+: (.*?)(?: \(in \/.*\)| \(((?:\.{0,2}\/.*?)|[^()]*):(\d+)\))?$/;
@@ -54,16 +55,16 @@ export class Stacks {
     const object = system ? path : posix.basename(path);
     const frames = lines.map((line): Frame => {
       const [, name = '???', file, number] = DESCRIPTION.exec(line) ?? [];
-      const unnamed = system ? undefined : `0x${offset.toString(16)}`;
+      const unnamed = system || file ? undefined : `0x${offset.toString(16)}`;
       return {
-        function: name === '???' ? unnamed : name.replace(/@@?[A-Z_]+[\d.]+$/, ''),
+        function: NO_NAME.has(name) ? unnamed : name.replace(/@@?[A-Z_]+[\d.]+$/, ''),
         file: file && shortPath(file, this.cwd),
         line: Number(number),
         object,
       };
     });
     const shown = frames.filter((frame) => !BELOW_MAIN.test(frame.function ?? ''));
-    this.places.push({ text: shown.map(formatFrame).join('\n'), anonymous: !frames[0]?.function });
+    this.places.push({ text: shown.map(formatFrame).join('\n'), anonymous: !frames[0]?.function && !frames[0]?.file });
   }
 
   addNode(caller: number, place: number): void {
