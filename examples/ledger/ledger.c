@@ -74,11 +74,11 @@ OPERATION void ledger_transfer(uint64_t from, uint64_t to, int64_t amount) {
     TX_ADD_FIELD(payee, balance);
     D_RW(payer)->balance -= amount;
     D_RW(payee)->balance += amount;
-    /* A common slip, left for `pmscope advise` to find: the commit flushes what the transaction added anyway. */
-    pmemobj_persist(pool, D_RO(payee), sizeof(struct account));
   } TX_ONABORT {
     abort();
   } TX_END
+  /* A common slip, left for `pmscope advise` to find: the commit has made the new balance durable already. */
+  pmemobj_persist(pool, D_RO(payee), sizeof(struct account));
 }
 
 /* A large copy, which PMDK makes with non-temporal stores, and then the counter that publishes it. */
