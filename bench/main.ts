@@ -7,10 +7,20 @@ import { scratchFolder } from '../src/support/cleanup.js';
 import { Bench, type Figure } from './bench.js';
 import { caches } from './caches.js';
 import { importing } from './importing.js';
+import { recording } from './recording.js';
+import { reports } from './report.js';
 import { billion, scaling } from './scaling.js';
 import { startup } from './startup.js';
 
-const PARTS: Record<string, (bench: Bench) => AsyncIterable<Figure>> = { startup, caches, importing, scaling, billion };
+const PARTS: Record<string, (bench: Bench) => AsyncIterable<Figure>> = {
+  startup,
+  caches,
+  recording,
+  importing,
+  reports,
+  scaling,
+  billion,
+};
 
 function verdict({ value, target }: Figure): string[] {
   if (!target) return ['', ''];

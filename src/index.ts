@@ -38,9 +38,12 @@ export { type ExportOptions, exportTrace } from './replay/exports/export-trace.j
 export type { ReplayObserver } from './replay/observer.js';
 export { type ReplayOptions, replay, replayAll } from './replay/replay.js';
 export { type CacheResult, MODEL_VERSION, type OperationResult, type Run, type RunDetail } from './replay/run.js';
+export { buildReport } from './report/build.js';
 export { demo } from './report/demo.js';
 export { type Block, type Page, writeFigureReport } from './report/figure-report.js';
+export type { ReportData } from './report/model.js';
 export { type ReportOptions, type ReportResult, report } from './report/report.js';
+export { writeFigureSvgs } from './report/svg.js';
 export { type BudgetCheck, type BudgetResult, checkBudget } from './results/budget/budget.js';
 export { type Budget, parseBudget, readBudget } from './results/budget/budget-file.js';
 export { type Diff, type DiffOptions, diff } from './results/compare/diff.js';
@@ -79,3 +82,19 @@ export { Flag, Kind } from './trace/kinds.js';
 export type { Trace, TraceInfo } from './trace/trace.js';
 export * from './workloads/kit/index.js';
 export { listWorkloads, loadWorkload } from './workloads/load.js';
+export {
+  type Benchmark,
+  type Client,
+  create as createObject,
+  type Driver,
+  drivenWorkload,
+  getField,
+  type Loader,
+  loadBenchmark,
+  type Request as TxRequest,
+  setField,
+  TX_PARAMS,
+  type Tx,
+  type TxMap,
+  txWorkload,
+} from './workloads/tx/index.js';

@@ -47,5 +47,7 @@ export async function loadMachines(
 ): Promise<Machine[]> {
   const combinations = overrideCombinations(assignments);
   const bases = names.length > 0 ? names : [DEFAULT_MACHINE];
-  return Promise.all(bases.flatMap((name) => combinations.map((overrides) => loadMachine(name, overrides))));
+  const machines: Machine[] = [];
+  for (const name of bases) for (const overrides of combinations) machines.push(await loadMachine(name, overrides));
+  return machines;
 }
