@@ -9,7 +9,10 @@ export async function* recording(bench: Bench): AsyncIterable<Figure> {
     rmSync(pool, { force: true });
     return bench.once([...tool, ...command], env);
   };
-  const record = (): Cost => under(...PMSCOPE, 'record', '--op', op, '-o', trace, '--');
+  const record = (): Cost => {
+    rmSync(trace, { force: true });
+    return under(...PMSCOPE, 'record', '--op', op, '-o', trace, '--');
+  };
   // The first recording on a machine also compiles the recorder.
   record();
   const recorded = bench.best(record);

@@ -59,7 +59,8 @@ export {
   calibratedMachineFile,
 } from './studies/calibrate/calibrate.js';
 export { pmdkCostsPage } from './studies/pmdk/costs-page.js';
-export type { PmdkResult } from './studies/pmdk/measure.js';
+export type { PmdkPrediction, PmdkResult } from './studies/pmdk/measure.js';
+export type { PmdkParameters } from './studies/pmdk/parameters.js';
 export { benchmarkPmdk, type PmdkOptions } from './studies/pmdk/run.js';
 export { type ReplayFilesOptions, replayFiles } from './studies/replay-files.js';
 export type { Claim } from './studies/reproduce/claims.js';

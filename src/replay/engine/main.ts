@@ -1,21 +1,16 @@
 // The replay engine, in AssemblyScript. One instance replays one trace on one machine, and frees nothing.
 
 import { reportCaches } from './caches/levels';
-import { execute } from './core/execute';
 import { reportConflicts } from './core/persistency';
 import { finishWrites, reportDroppedSyncs } from './core/syncs';
-import { Thread } from './core/thread';
 import { reportAdaptivePages } from './core/uncached';
 import { emit, emitAccount } from './host';
 import { reportMemory } from './memory/controller';
 import { reportOperations, unfinishedOperations } from './metrics/operations';
 import { reportSites } from './metrics/profile';
 import { readRow, threadColumn } from './schedule/columns';
-import { Event } from './schedule/event';
 import { laneOf, lanes } from './schedule/lanes';
 import { runQueued, submit } from './schedule/scheduler';
-import { canSkim, skimHits } from './schedule/skim';
-import { WARM_ROWS, warm, warmingPays } from './schedule/warm';
 
 export {
   addrColumn,
@@ -29,6 +24,7 @@ export {
   sizeColumn,
   threadColumn,
 } from './schedule/columns';
+export { runRows } from './schedule/one-thread';
 
 /** Takes the rows now in the columns, from any number of threads. */
 export function queueRows(rows: usize): void {
@@ -39,30 +35,6 @@ export function queueRows(rows: usize): void {
     const event = lane.queue.push();
     readRow(row, event);
     submit(lane, event);
-  }
-}
-
-const current = new Event();
-
-function runStretch(thread: Thread, first: usize, end: usize): void {
-  const skims = canSkim(thread);
-  for (let row = first; row < end; row++) {
-    if (skims) row = skimHits(thread, row, end);
-    if (row === end) break;
-    readRow(row, current);
-    execute(thread, current);
-  }
-}
-
-/** The same for a trace of one thread, which needs no queue. */
-export function runRows(rows: usize): void {
-  const thread = laneOf(load<u32>(threadColumn)).thread;
-  const warming = warmingPays(rows);
-  const step = warming ? WARM_ROWS : rows;
-  for (let first: usize = 0; first < rows; first += step) {
-    const end = min(first + step, rows);
-    if (warming) warm(thread.core, first, end);
-    runStretch(thread, first, end);
   }
 }
 

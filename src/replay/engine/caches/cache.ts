@@ -21,6 +21,9 @@ export function cleanTag(line: u64): u64 {
   return (line + 1) << 1;
 }
 
+/** Keeps the compiler from dropping the reads of `warm`. */
+const sink = heap.alloc(8);
+
 /** One set-associative array of tags. Under LRU, each set is kept in order of recency. */
 export class Cache {
   private readonly tags: usize;
@@ -34,7 +37,7 @@ export class Cache {
     readonly replacement: Replacement,
     private readonly hashed: bool,
   ) {
-    this.tags = (heap.alloc(sets * ways * 8 + 64) + 63) & ~63;
+    this.tags = (heap.alloc(sets * ways * 8 + 72) + 63) & ~63;
     this.masked = !hashed && popcnt(sets) === 1;
     this.trees = new StaticArray<u64>(replacement === Replacement.PseudoLru ? sets : 0);
   }
@@ -62,10 +65,13 @@ export class Cache {
 
   /** The address of the line's tag, or 0. It does not count as a use. */
   @inline find(line: u64): usize {
-    const wanted = cleanTag(line);
+    // Two ways at a time. Past an odd number of them lies the next set, which cannot hold this line.
+    const wanted = i64x2.splat(cleanTag(line) | DIRTY);
+    const dirty = i64x2.splat(DIRTY);
     let way = this.setOf(line);
-    for (const end = way + this.ways * 8; way < end; way += 8) {
-      if ((load<u64>(way) & ~DIRTY) === wanted) return way;
+    for (const end = way + this.ways * 8; way < end; way += 16) {
+      const found = i64x2.bitmask(i64x2.eq(v128.or(v128.load(way), dirty), wanted));
+      if (found) return way + 8 * <usize>ctz(found);
     }
     return 0;
   }
@@ -96,6 +102,12 @@ export class Cache {
     const tag = load<u64>(way);
     store<u64>(way, tag & ~DIRTY);
     return tag;
+  }
+
+  /** Reads a line's set for no result. WebAssembly has no prefetch, but the host overlaps such reads' misses. */
+  @inline warm(line: u64): void {
+    const set = this.setOf(line);
+    store<u64>(sink, load<u64>(set) ^ load<u64>(set + this.ways * 8 - 8));
   }
 
   /** The tag at a position below `sets * ways`. */

@@ -98,6 +98,13 @@ function fetch(core: Core, level: i32, line: u64, dirty: u64, counted: u64): i32
     return level;
   }
   stats.misses += counted;
+  if (level === LEVEL_COUNT - 2) {
+    // The last level's sets for this line, for its victim and for the likely next miss are all far from the host's core.
+    const last = core.caches[level + 1];
+    last.warm(line);
+    last.warm(lineOfTag(out));
+    last.warm(line + 1);
+  }
   const source = fetch(core, level + 1, line, 0, counted);
   if (promotedDirty) {
     promotedDirty = false;

@@ -3,6 +3,7 @@ import { cleanTag, DIRTY, Replacement } from '../caches/cache';
 import { FROM_MEMORY, readLine, writeLine } from '../caches/hierarchy';
 import { levels } from '../caches/levels';
 import { count, FIXED_TIMING } from '../settings';
+import { later } from '../structures/later';
 import { markPageDirty } from './dirty-pages';
 import { causeOf, request, transfer } from './misses';
 import { FENCE_HISTORY, Thread } from './thread';
@@ -47,7 +48,7 @@ export function loadCached(thread: Thread, line: u64, dep: u32): f64 {
   if (FIXED_TIMING) return 0;
   // A hit on a line that is still on its way waits for memory all the same.
   const arrival = thread.arrivalOf(line);
-  const done = dep ? max(arrival, thread.issuedAt(dep) + nearest.latencyNs) : arrival;
+  const done = dep ? later(arrival, thread.issuedAt(dep) + nearest.latencyNs) : arrival;
   if (thread.holdsUp(done)) thread.awaitLoad(done, causeOf(done === arrival ? FROM_MEMORY : 0, line));
   return done;
 }
@@ -63,7 +64,7 @@ function takeOwnership(thread: Thread, line: u64, dep: u32): i32 {
   } else {
     // A store asks for its line while older stores still wait, but only so many fences ahead.
     const allowed = thread.fenceDoneAt[(thread.fences - 1 - FENCES_BYPASSED) & (FENCE_HISTORY - 1)];
-    owned = request(thread, thread.ownershipRequests, line, source, max(thread.issuedAt(dep), allowed));
+    owned = request(thread, thread.ownershipRequests, line, source, later(thread.issuedAt(dep), allowed));
   }
   markPageDirty(line);
   bufferStore(thread, owned, Cause.StoreMiss);

@@ -4,6 +4,7 @@ import { onEvent, setting } from '../host';
 import { beginOperation, endOperation } from '../metrics/operations';
 import { Event } from '../schedule/event';
 import { DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, WATCHES_EVENTS } from '../settings';
+import { later } from '../structures/later';
 import { loadCached, prefetchCached, storeCached } from './cached';
 import { markPageDirty } from './dirty-pages';
 import { causeOf } from './misses';
@@ -50,7 +51,7 @@ function access(thread: Thread, event: Event, first: u64, last: u64): void {
   for (let line = first; line <= last; line++) {
     thread.instructions++;
     if (kind === Kind.Load) {
-      loadedAt = max(loadedAt, loadLine(thread, event, line));
+      loadedAt = later(loadedAt, loadLine(thread, event, line));
     } else if (kind !== Kind.Prefetch) {
       const from = line === first ? event.address & offsetMask : 0;
       storeLine(thread, event, line, from, line === last ? event.lastAddress() & offsetMask : offsetMask);
@@ -94,26 +95,30 @@ function perform(thread: Thread, event: Event): void {
 /** Whether loads and stores to write-back memory need nothing but the caches. */
 export const DIRECT_ACCESS: bool = !PAST_CACHES && !HARDWARE_PERSISTS && !WATCHES_EVENTS && !flag('run.plain');
 
+/** What `execute` comes down to for most events. Returns false, having done nothing, for the others. */
 // @inline
-export function isWithinLine(address: u64, size: f64): bool {
-  return <f64>(<i32>address & (LINE_BYTES - 1)) + size <= <f64>LINE_BYTES;
+export function accessDirectly(
+  thread: Thread,
+  kind: Kind,
+  space: Space,
+  address: u64,
+  size: f64,
+  gap: u32,
+  dep: u32,
+): bool {
+  if (!DIRECT_ACCESS || kind > Kind.Store || space > Space.Dram) return false;
+  if (size > <f64>(LINE_BYTES - (<i32>address & (LINE_BYTES - 1)))) return false;
+  const line = (address >> LINE_SHIFT) | (<u64>space * DRAM_LINE);
+  thread.instructions += <f64>(<i64>gap + 1);
+  if (kind === Kind.Store) storeCached(thread, line, dep);
+  else thread.finishLoad(loadCached(thread, line, dep));
+  return true;
 }
 
 /** Runs one event, and the instructions before it, on its thread. */
-// @inline
 export function execute(thread: Thread, event: Event): void {
   thread.instructions += event.gap;
   thread.site = event.site;
-  const kind = <Kind>event.kind;
-  const space = <Space>event.space;
-  if (DIRECT_ACCESS && kind <= Kind.Store && space <= Space.Dram && isWithinLine(event.address, event.size)) {
-    // What `perform` comes down to for most events.
-    const line = (event.address >> LINE_SHIFT) | (space === Space.Dram ? DRAM_LINE : 0);
-    thread.instructions++;
-    if (kind === Kind.Store) storeCached(thread, line, event.dep);
-    else thread.finishLoad(loadCached(thread, line, event.dep));
-    return;
-  }
   const start = thread.now();
   perform(thread, event);
   if (WATCHES_EVENTS) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());

@@ -4,6 +4,7 @@ import { levels } from '../caches/levels';
 import { setting } from '../host';
 import { readMemory, writeMemory } from '../memory/controller';
 import { count, DRAM_LINE, flag, linesShift } from '../settings';
+import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
 import { STREAMS, Thread } from './thread';
 
@@ -47,7 +48,7 @@ export function transfer(thread: Thread, line: u64, source: i32, start: f64): f6
   else done = start + (source === FROM_PEER ? COHERENCE_NS : levels[source].latencyNs);
   lingerNs = source === FROM_MEMORY ? FILL_TURNAROUND_NS : 0;
   for (let index = 0, lines = takeEvictedCount(); index < lines; index++) {
-    done = max(done, writeMemory(thread, evicted[index], start));
+    done = later(done, writeMemory(thread, evicted[index], start));
     lingerNs += EVICTION_NS;
   }
   return done;
@@ -55,10 +56,10 @@ export function transfer(thread: Thread, line: u64, source: i32, start: f64): f6
 
 /** Times a miss that needs one of `buffers`, and returns when its line arrives. */
 export function request(thread: Thread, buffers: Pool, line: u64, source: i32, issue: f64): f64 {
-  const start = max(issue, buffers.earliest()) + translationNs(thread, line);
+  const start = later(issue, buffers.earliest()) + translationNs(thread, line);
   const served = transfer(thread, line, source, start);
   // A line that the prefetcher has already asked for waits in the prefetcher's buffer.
-  const done = max(served, thread.arrivalOf(line));
+  const done = later(served, thread.arrivalOf(line));
   buffers.holdUntil(served + lingerNs);
   thread.lastMiss = line;
   thread.lastMissReleasedAt = served + lingerNs;

@@ -3,6 +3,7 @@ import { purgeLine } from '../caches/hierarchy';
 import { choice, emit } from '../host';
 import { writeMemory } from '../memory/controller';
 import { count } from '../settings';
+import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
 import { Recent } from '../structures/recent';
 import { Thread, WRITE_BUFFERS } from './thread';
@@ -50,14 +51,14 @@ class Epochs {
   /** Starts to persist the open epoch, after the one before it. Returns when it is durable. */
   close(): f64 {
     const thread = this.thread;
-    const start = max(thread.horizon(), this.orderedAfter);
+    const start = later(thread.horizon(), this.orderedAfter);
     for (let index = 0; index < this.open.length; index++) {
       const line = this.open[index];
-      const sent = max(start, this.buffers.earliest());
+      const sent = later(start, this.buffers.earliest());
       const done = (purgeLine(line, false, true) ? writeMemory(thread, line, sent) : sent) + FLUSH_COST.latencyNs;
       this.buffers.holdUntil(done + FLUSH_COST.turnaroundNs);
-      this.orderedAfter = max(this.orderedAfter, done + FLUSH_COST.turnaroundNs);
-      this.allDoneAt = max(this.allDoneAt, done);
+      this.orderedAfter = later(this.orderedAfter, done + FLUSH_COST.turnaroundNs);
+      this.allDoneAt = later(this.allDoneAt, done);
       const state = changetype<LineState>(lines.claim(line));
       state.durableAt = done;
       state.writer = thread.order;
@@ -98,7 +99,7 @@ export function orderAccess(thread: Thread, line: u64, isStore: bool): void {
   if (state.durableAt <= thread.now()) return;
   if (foreign) conflicts++;
   const epochs = epochsOf(thread);
-  epochs.orderedAfter = max(epochs.orderedAfter, state.durableAt);
+  epochs.orderedAfter = later(epochs.orderedAfter, state.durableAt);
   // The cache has one copy of a line, which must persist before it changes. A persist queue or speculation has more.
   const keepsVersions = MODEL === Model.BufferedStrict || MODEL === Model.Speculative;
   if (isStore && !keepsVersions) thread.awaitWrites(state.durableAt, Cause.PersistOrder);

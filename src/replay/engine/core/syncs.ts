@@ -4,6 +4,7 @@ import { cachedLineCapacity, cachedLines, purgeLine } from '../caches/hierarchy'
 import { choice, emit, setting } from '../host';
 import { chargeMedia, pm } from '../memory/controller';
 import { FIXED_TIMING, flag } from '../settings';
+import { later } from '../structures/later';
 import { PAGE_SHIFT, takeDirtyPages } from './dirty-pages';
 import { finishPersists, HARDWARE_PERSISTS, persistBarrier } from './persistency';
 import { FENCE_HISTORY, Thread } from './thread';
@@ -31,8 +32,8 @@ let droppedFences: f64 = 0;
 /** Waits for the thread's flushes and non-temporal stores, and for at least `leastNs`. */
 function drainWrites(thread: Thread, leastNs: f64, cause: Cause): void {
   closeAllLines(thread);
-  thread.awaitWrites(max(thread.writesDoneAt, thread.now() + leastNs), cause);
-  thread.nextWriteAt = max(thread.nextWriteAt, thread.writesReleasedAt);
+  thread.awaitWrites(later(thread.writesDoneAt, thread.now() + leastNs), cause);
+  thread.nextWriteAt = later(thread.nextWriteAt, thread.writesReleasedAt);
   if (thread.unfencedWrites) thread.fenceDoneAt[thread.fences++ & (FENCE_HISTORY - 1)] = thread.now();
   thread.unfencedWrites = false;
 }
@@ -78,13 +79,13 @@ function flushLine(thread: Thread, line: u64, kind: Kind): void {
   // A flush right behind its line's miss keeps that buffer until the flush is over.
   if (line === thread.lastMiss && thread.lastMissReleasedAt > thread.now()) {
     const released = thread.lastMissReleasedAt;
-    thread.ownershipRequests.postpone(released, max(released, done + FLUSH_COST.turnaroundNs));
+    thread.ownershipRequests.postpone(released, later(released, done + FLUSH_COST.turnaroundNs));
   }
   if (evicts) thread.expectArrival(line, done + REFETCH_NS);
   if (kind !== Kind.Clflush) return;
   // Later writes, other flushes among them, are ordered after a clflush.
   thread.awaitWrites(done, Cause.Flush);
-  thread.nextWriteAt = max(thread.nextWriteAt, done + FLUSH_COST.turnaroundNs);
+  thread.nextWriteAt = later(thread.nextWriteAt, done + FLUSH_COST.turnaroundNs);
   thread.fenceDoneAt[thread.fences++ & (FENCE_HISTORY - 1)] = done;
 }
 

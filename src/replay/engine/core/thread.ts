@@ -4,6 +4,7 @@ import { Core } from '../caches/levels';
 import { onStall, setting } from '../host';
 import { chargeSite, Timeline } from '../metrics/profile';
 import { count, INSTRUCTION_NS, WATCHES_STALLS } from '../settings';
+import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
 import { Recent } from '../structures/recent';
 import { Window } from './window';
@@ -84,19 +85,19 @@ export class Thread {
 
   /** The time that the thread's requests have reached, which is past `now` while stores are buffered. */
   @inline horizon(): f64 {
-    return max(this.now(), this.commitAt);
+    return later(this.now(), this.commitAt);
   }
 
   /** When the current instruction entered the pipeline, which can be long before `now`. */
-  dispatchedAt(): f64 {
+  @inline dispatchedAt(): f64 {
     const oldest = this.instructions - REORDER_WINDOW;
-    const delay = max(this.loadWindow.delayAt(oldest), this.fenceWindow.delayAt(oldest - FENCE_REACH));
-    return max(oldest * INSTRUCTION_NS + delay, this.busyNs() + this.barrierDelay);
+    const delay = later(this.loadWindow.delayAt(oldest), this.fenceWindow.delayAt(oldest - FENCE_REACH));
+    return later(oldest * INSTRUCTION_NS + delay, this.busyNs() + this.barrierDelay);
   }
 
   /** When the current access could start: once it is in the pipeline and has its address. */
   @inline issuedAt(dep: u32): f64 {
-    return max(this.dispatchedAt(), dep ? this.loadDoneAt[(this.loads - dep) & 255] : 0);
+    return later(this.dispatchedAt(), dep ? this.loadDoneAt[(this.loads - dep) & 255] : 0);
   }
 
   @inline finishLoad(doneAt: f64): void {

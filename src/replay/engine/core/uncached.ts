@@ -3,6 +3,7 @@ import { purgeLine } from '../caches/hierarchy';
 import { emit, setting } from '../host';
 import { readMemory } from '../memory/controller';
 import { linesShift } from '../settings';
+import { later } from '../structures/later';
 import { Table } from '../structures/table';
 import { loadCached } from './cached';
 import { causeOf } from './misses';
@@ -55,7 +56,7 @@ function adaptiveSpace(thread: Thread, line: u64): Space {
 
 /** A read that goes straight to memory through a fill buffer. */
 export function loadPastCaches(thread: Thread, line: u64, issue: f64): f64 {
-  const done = max(readMemory(thread, line, max(issue, thread.fillBuffers.earliest())), thread.arrivalOf(line));
+  const done = later(readMemory(thread, line, later(issue, thread.fillBuffers.earliest())), thread.arrivalOf(line));
   thread.fillBuffers.holdUntil(done);
   thread.awaitLoad(done, causeOf(-1, line));
   return done;

@@ -3,6 +3,7 @@ import { purgeLine } from '../caches/hierarchy';
 import { setting } from '../host';
 import { writeMemory } from '../memory/controller';
 import { LINE_BYTES, LINE_SHIFT } from '../settings';
+import { later } from '../structures/later';
 import { translationNs } from './misses';
 import { STORE_BUFFER, Thread, WRITE_BUFFERS } from './thread';
 
@@ -40,13 +41,13 @@ export function bufferStore(thread: Thread, readyAt: f64, cause: Cause): void {
 
 /** Sends a line on its way to memory, or for a clean line just the request. Returns when it is done. */
 export function sendLine(thread: Thread, line: u64, hasData: bool, cost: WriteCost): f64 {
-  const ready = max(thread.horizon(), thread.nextWriteAt);
-  const start = max(ready, thread.writeBuffers.earliest());
+  const ready = later(thread.horizon(), thread.nextWriteAt);
+  const start = later(ready, thread.writeBuffers.earliest());
   const done = (hasData ? writeMemory(thread, line, start) : start) + cost.latencyNs;
   thread.nextWriteAt = start + LINE_ISSUE_NS;
   thread.writeBuffers.holdUntil(done + cost.turnaroundNs);
-  thread.writesDoneAt = max(thread.writesDoneAt, done);
-  thread.writesReleasedAt = max(thread.writesReleasedAt, done + cost.turnaroundNs);
+  thread.writesDoneAt = later(thread.writesDoneAt, done);
+  thread.writesReleasedAt = later(thread.writesReleasedAt, done + cost.turnaroundNs);
   thread.unfencedWrites = true;
   bufferStore(thread, start, start > ready || thread.commitAt <= thread.now() ? Cause.WriteQueue : thread.commitCause);
   return done;
@@ -78,7 +79,7 @@ export function combineWrite(thread: Thread, line: u64, first: u64, last: u64, d
     place = thread.openLines.push(line) - 1;
     thread.openParts.push(0);
     const walkNs = translationNs(thread, line);
-    if (walkNs > 0) thread.nextWriteAt = max(thread.nextWriteAt, thread.issuedAt(dep) + walkNs);
+    if (walkNs > 0) thread.nextWriteAt = later(thread.nextWriteAt, thread.issuedAt(dep) + walkNs);
   }
   thread.openParts[place] |= (u64.MAX_VALUE << (first >> PART_SHIFT)) & (u64.MAX_VALUE >> (63 - (last >> PART_SHIFT)));
   if (thread.openParts[place] === WHOLE_LINE) closeLine(thread, place);

@@ -3,6 +3,7 @@ import { Thread } from '../core/thread';
 import { onRequest, setting } from '../host';
 import { addressOf, DRAM_LINE, FIXED_TIMING, flag, WATCHES_REQUESTS } from '../settings';
 import { Calendar } from '../structures/calendar';
+import { later } from '../structures/later';
 import { Device } from './device';
 import { DramCache } from './dram-cache';
 import { Wear } from './wear';
@@ -31,7 +32,7 @@ function admitted(line: u64, time: f64, sharedNs: f64): f64 {
   if (line & DRAM_LINE || !dramInUse) return time;
   const start = dram.dimms[pm.dimmIndex(line) % dram.dimms.length].link.book(time, sharedNs);
   // The controller's queues hide a short wait.
-  return max(time, start - pm.settings.writeQueueLines * sharedNs);
+  return later(time, start - pm.settings.writeQueueLines * sharedNs);
 }
 
 let chargedReads: f64 = 0;

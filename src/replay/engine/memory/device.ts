@@ -1,5 +1,6 @@
 import { emit } from '../host';
 import { FIXED_TIMING, LINE_BYTES } from '../settings';
+import { later } from '../structures/later';
 import { Recent } from '../structures/recent';
 import { DeviceSettings } from './device-settings';
 import { Dimm } from './dimm';
@@ -54,7 +55,7 @@ export class Device {
     }
     const done = this.dimms[this.dimmIndex(line)].read(this.localLine(line), time);
     const last = changetype<LastWrite>(this.lastWrites.find(line));
-    return changetype<usize>(last) && last.streak >= HOT_STREAK - 1 ? max(done, last.at + settings.hotReadNs) : done;
+    return changetype<usize>(last) && last.streak >= HOT_STREAK - 1 ? later(done, last.at + settings.hotReadNs) : done;
   }
 
   write(line: u64, time: f64): f64 {
@@ -71,7 +72,7 @@ export class Device {
     const known = this.lastWrites.find(line) !== 0;
     const last = changetype<LastWrite>(this.lastWrites.claim(line));
     last.streak = known && abs(time - last.at) < settings.hotWindowNs ? last.streak + 1 : 0;
-    if (last.streak >= HOT_STREAK) time = max(time, last.at + settings.hotWriteNs);
+    if (last.streak >= HOT_STREAK) time = later(time, last.at + settings.hotWriteNs);
     last.at = dimm.write(line, this.localLine(line), time);
     return last.at;
   }
@@ -79,7 +80,7 @@ export class Device {
   /** Sends every buffered block to the media, and returns when all are there. */
   drain(time: f64): f64 {
     for (let index = 0; index < this.dimms.length; index++) this.dimms[index].writeBuffer.drain(time);
-    return max(time, this.traffic.drainedAt);
+    return later(time, this.traffic.drainedAt);
   }
 
   /** What is still buffered counts as written, as it would be in the end. */

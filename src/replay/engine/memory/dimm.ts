@@ -1,4 +1,5 @@
 import { Calendar } from '../structures/calendar';
+import { later } from '../structures/later';
 import { DeviceSettings } from './device-settings';
 import { Media, Traffic } from './media';
 import { ReadBuffer } from './read-buffer';
@@ -44,6 +45,6 @@ export class Dimm {
     const levelledAt = this.media.levelledAt;
     // The request may come from before the levelling began.
     const levelling = time >= levelledAt - settings.levelNs - this.mediaSlackNs;
-    return max(max(time, levelling ? levelledAt : 0), max(linkRoom, mediaRoom));
+    return later(later(time, levelling ? levelledAt : 0), later(linkRoom, mediaRoom));
   }
 }

@@ -1,5 +1,6 @@
 import { emit, setting } from '../host';
 import { LINE_BYTES } from '../settings';
+import { later } from '../structures/later';
 import { Table } from '../structures/table';
 import { Device } from './device';
 
@@ -35,14 +36,14 @@ export class DramCache {
     this.misses++;
     this.sectorOf(line, time).valid |= (<u64>1) << (line & 63);
     this.dram.write(line, checked);
-    return max(this.evictedAt, this.pm.read(line, checked));
+    return later(this.evictedAt, this.pm.read(line, checked));
   }
 
   write(line: u64, time: f64): f64 {
     const sector = this.sectorOf(line, time);
     sector.valid |= (<u64>1) << (line & 63);
     sector.dirty |= (<u64>1) << (line & 63);
-    return max(this.evictedAt, this.dram.write(line, time));
+    return later(this.evictedAt, this.dram.write(line, time));
   }
 
   report(): void {
@@ -59,7 +60,7 @@ export class DramCache {
     if (sector.page === page) return sector;
     this.evictedAt = 0;
     for (; sector.dirty; sector.dirty &= sector.dirty - 1) {
-      this.evictedAt = max(this.evictedAt, this.pm.write((sector.page << 6) | ctz(sector.dirty), time));
+      this.evictedAt = later(this.evictedAt, this.pm.write((sector.page << 6) | ctz(sector.dirty), time));
     }
     sector.page = page;
     sector.valid = 0;

@@ -1,5 +1,6 @@
 import { Cache, Replacement } from '../caches/cache';
 import { Calendar } from '../structures/calendar';
+import { later } from '../structures/later';
 import { DeviceSettings } from './device-settings';
 import { Wear } from './wear';
 
@@ -61,7 +62,7 @@ export class Media {
     }
     this.reads.book(time, settings.mediaWriteNs * settings.writesSlowReads);
     const start = this.writes.book(time, settings.mediaWriteNs);
-    traffic.drainedAt = max(traffic.drainedAt, start + settings.mediaWriteNs);
+    traffic.drainedAt = later(traffic.drainedAt, start + settings.mediaWriteNs);
     const wear = traffic.wear;
     if (!wear) return;
     const writes = wear.add(block);

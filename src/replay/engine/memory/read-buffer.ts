@@ -1,3 +1,4 @@
+import { later } from '../structures/later';
 import { Table } from '../structures/table';
 import { DeviceSettings } from './device-settings';
 import { Media } from './media';
@@ -29,11 +30,11 @@ export class ReadBuffer {
     const block = line >> settings.blockShift;
     const record = this.held.find(block);
     if (record && !(changetype<HeldBlock>(record).stale & this.bit(line))) {
-      return max(time, changetype<HeldBlock>(record).readyAt);
+      return later(time, changetype<HeldBlock>(record).readyAt);
     }
     const previous = this.held.find(block - 1);
     const follows = previous !== 0 && changetype<HeldBlock>(previous).readyAt > time;
-    const readyAt = max(time, this.media.read(line, time) - (follows ? settings.followingNs : 0));
+    const readyAt = later(time, this.media.read(line, time) - (follows ? settings.followingNs : 0));
     const entry = changetype<HeldBlock>(record ? record : this.admit(block));
     entry.readyAt = readyAt;
     entry.stale = 0;

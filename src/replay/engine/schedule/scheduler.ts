@@ -1,7 +1,8 @@
 import { Kind } from '../../../trace/kinds';
 import { Cause } from '../../codes';
-import { execute } from '../core/execute';
+import { accessDirectly, execute } from '../core/execute';
 import { count } from '../settings';
+import { later } from '../structures/later';
 import { Event } from './event';
 import { Lane, Runnable } from './lanes';
 import { SyncObject, syncObject } from './sync-objects';
@@ -87,10 +88,14 @@ export function runQueued(keep: i32): void {
     }
     const turnEndsAt = runnable.secondClock() + QUANTUM_NS;
     do {
-      execute(thread, queue.first());
+      const event = queue.first();
+      thread.site = event.site;
+      if (!accessDirectly(thread, event.kind, event.space, event.address, event.size, event.gap, event.dep)) {
+        execute(thread, event);
+      }
       queue.pop();
     } while (--queued > keep && !queue.isEmpty() && thread.horizon() <= turnEndsAt && !isSync(queue.first()));
-    frontier = max(frontier, min(thread.now(), runnable.secondClock()));
+    frontier = later(frontier, min(thread.now(), runnable.secondClock()));
     lane.active = !queue.isEmpty();
     if (lane.active) runnable.replaceFirst(lane);
     else runnable.removeFirst();

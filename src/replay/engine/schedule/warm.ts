@@ -4,14 +4,12 @@ import { Core, LEVEL_COUNT, levels } from '../caches/levels';
 import { DRAM_LINE, LINE_SHIFT } from '../settings';
 import { addrColumn, addressMap } from './columns';
 
-// The last level's tags outgrow the host's own caches, and WebAssembly has no prefetch. Reading the sets that the next
-// rows will need in one burst overlaps the host's misses instead. It changes no result.
+// The last level's tags outgrow the host's own caches. Reading the sets that the next rows will need in one burst
+// overlaps the host's misses.
 
 export const WARM_ROWS: usize = 64;
 const outermost = levels[LEVEL_COUNT - 1];
 let accessesBefore: u64 = 0;
-/** Keeps the compiler from dropping the reads. */
-const sink = heap.alloc(8);
 
 /** Whether enough of the latest `rows` reached the last level for warming to pay. */
 export function warmingPays(rows: usize): bool {
@@ -23,14 +21,10 @@ export function warmingPays(rows: usize): bool {
 export function warm(core: Core, first: usize, end: usize): void {
   const cache = core.caches[LEVEL_COUNT - 1];
   const above = core.caches[LEVEL_COUNT - 2];
-  const lastWay = cache.ways * 8 - 8;
   const device = addressMap.space === Space.Dram ? DRAM_LINE : 0;
-  let tags: u64 = 0;
   for (let row = first; row < end; row++) {
     const line = (load<u64>(addrColumn + 8 * row) >> LINE_SHIFT) | device;
-    const set = cache.setOf(line);
-    const victimSet = cache.setOf(lineOfTag(load<u64>(above.setOf(line) + above.ways * 8 - 8)));
-    tags ^= load<u64>(set) ^ load<u64>(set + lastWay) ^ load<u64>(victimSet) ^ load<u64>(victimSet + lastWay);
+    cache.warm(line);
+    cache.warm(lineOfTag(load<u64>(above.setOf(line) + above.ways * 8 - 8)));
   }
-  store<u64>(sink, tags);
 }

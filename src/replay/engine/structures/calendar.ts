@@ -1,3 +1,5 @@
+import { later } from './later';
+
 const SLOTS: i64 = 8192;
 
 @unmanaged
@@ -27,7 +29,7 @@ export class Calendar {
   nextFree(time: f64): f64 {
     const serial = this.firstOpen(<i64>(time * this.perNs));
     const slot = this.slot(serial);
-    return max(time, <f64>serial * this.width + (slot.serial === serial ? slot.used : 0));
+    return later(time, <f64>serial * this.width + (slot.serial === serial ? slot.used : 0));
   }
 
   /** Books `duration` from `time` on, and returns when it starts. */
@@ -46,7 +48,7 @@ export class Calendar {
       duration -= this.width - used;
       slot.skip = i32(duration >= 0);
     }
-    return max(time, start);
+    return later(time, start);
   }
 
   @inline private slot(serial: i64): TimeSlot {

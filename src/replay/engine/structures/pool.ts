@@ -27,14 +27,14 @@ export class Pool {
     this.first = (taken + 1) & mask;
   }
 
-  /** Keeps the buffer that would come free at `time`, if there is one, until `later`. */
-  postpone(time: f64, later: f64): void {
+  /** Keeps the buffer that would come free at `time`, if there is one, until `until`. */
+  postpone(time: f64, until: f64): void {
     const freeAt = this.freeAt;
     const mask = this.mask;
     let place = this.first + this.buffers - 1;
     while (place > this.first && freeAt[place & mask] > time) place--;
     if (freeAt[place & mask] !== time) return;
     for (; place > this.first; place--) freeAt[place & mask] = freeAt[(place - 1) & mask];
-    this.holdUntil(later);
+    this.holdUntil(until);
   }
 }

@@ -1,0 +1,48 @@
+import { accessDirectly, execute } from '../core/execute';
+import { Thread } from '../core/thread';
+import {
+  addrColumn,
+  addressMap,
+  depColumn,
+  gapColumn,
+  kindColumn,
+  readRow,
+  siteColumn,
+  sizeColumn,
+  threadColumn,
+} from './columns';
+import { Event } from './event';
+import { laneOf } from './lanes';
+import { canSkim, skimHits } from './skim';
+import { WARM_ROWS, warm, warmingPays } from './warm';
+
+const current = new Event();
+
+function runStretch(thread: Thread, first: usize, end: usize): void {
+  const skims = canSkim(thread);
+  for (let row = first; row < end; row++) {
+    if (skims) row = skimHits(thread, row, end);
+    if (row === end) break;
+    const address = load<u64>(addrColumn + 8 * row);
+    const kind = load<u8>(kindColumn + row);
+    const size = load<f64>(sizeColumn + 8 * row);
+    const gap = load<u32>(gapColumn + 4 * row);
+    thread.site = load<u32>(siteColumn + 4 * row);
+    if (accessDirectly(thread, kind, addressMap.spaceOf(address), address, size, gap, load<u8>(depColumn + row)))
+      continue;
+    readRow(row, current);
+    execute(thread, current);
+  }
+}
+
+/** Runs the rows now in the columns. A trace of one thread needs no queue. */
+export function runRows(rows: usize): void {
+  const thread = laneOf(load<u32>(threadColumn)).thread;
+  const warming = warmingPays(rows);
+  const step = warming ? WARM_ROWS : rows;
+  for (let first: usize = 0; first < rows; first += step) {
+    const end = min(first + step, rows);
+    if (warming) warm(thread.core, first, end);
+    runStretch(thread, first, end);
+  }
+}
