@@ -1,6 +1,6 @@
-import { plural } from '../analysis/check/findings.js';
 import type { CheckResult, Finding } from '../analysis/check/result.js';
 import { RULES } from '../analysis/check/rules.js';
+import { plural } from '../support/plural.js';
 import type { Output, Table } from './print.js';
 
 const ERRORS_SHOWN = 25;

@@ -1,5 +1,5 @@
-import { plural } from '../analysis/check/findings.js';
 import type { CrashFailure, CrashResult, StoreNote } from '../analysis/crash/result.js';
+import { plural } from '../support/plural.js';
 import type { Output, Table } from './print.js';
 
 const STORES_SHOWN = 8;

@@ -75,6 +75,11 @@ export class Word {
   }
 }
 
+/** A 64-bit number in hexadecimal, without `0x`. */
+export function digitsOf(low: number, high: number): string {
+  return high === 0 ? low.toString(16) : high.toString(16) + low.toString(16).padStart(8, '0');
+}
+
 export const NO_ADDRESS: Readonly<Word> = new Word();
 
 const scratch = new Word();

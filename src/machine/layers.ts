@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../support/errors.js';
+import { isMapping } from '../support/shapes.js';
 import { suggest } from '../support/suggest.js';
 import { readYamlFile } from '../support/yaml-file.js';
 import { presetNames, presetPath } from './presets.js';
@@ -21,15 +22,11 @@ export type Settings = Map<string, Setting>;
 
 const REGIONS = 'caching.regions.';
 
-function isSection(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** Sets a value or a whole section. A cache level set to `none` is removed, and `pm: dram` copies that section. */
 export function assign(settings: Settings, path: string, setting: Setting): void {
   const { value } = setting;
   const under = (prefix: string): [string, Setting][] => [...settings].filter(([key]) => key.startsWith(`${prefix}.`));
-  if (isSection(value)) {
+  if (isMapping(value)) {
     for (const [key, inner] of Object.entries(value)) assign(settings, `${path}.${key}`, { ...setting, value: inner });
   } else if (path === 'pm' && value === 'dram') {
     for (const [key, copied] of under('dram')) settings.set(key.replace('dram', 'pm'), copied);
@@ -48,7 +45,7 @@ export function nest(settings: Iterable<[string, { value: unknown }]>): Record<s
     const keys = path.startsWith(REGIONS) ? ['caching', 'regions', path.slice(REGIONS.length)] : path.split('.');
     let section = root;
     for (const key of keys.slice(0, -1)) {
-      if (!isSection(section[key])) section[key] = Object.create(null);
+      if (!isMapping(section[key])) section[key] = Object.create(null);
       section = section[key] as Record<string, unknown>;
     }
     section[keys[keys.length - 1]] = value;
@@ -68,7 +65,7 @@ export function readSettings(name: string, folder = '.', extenders: readonly str
   const path = locate(name, folder);
   if (extenders.includes(path)) throw new InputError(`${name} extends itself`);
   const content = readYamlFile(path);
-  if (!isSection(content)) throw new InputError(`${name} must hold settings, such as "extends: optane-100"`);
+  if (!isMapping(content)) throw new InputError(`${name} must hold settings, such as "extends: optane-100"`);
   // A resolved machine carries its name, and can be read back.
   const { extends: base, name: _name, ...rest } = content;
   if (base !== undefined && typeof base !== 'string') throw new InputError(`${name}: extends must name one machine`);
@@ -79,7 +76,7 @@ export function readSettings(name: string, folder = '.', extenders: readonly str
   }
   for (const [key, value] of Object.entries(rest)) {
     const origin = ORIGINS.find((known) => known === key);
-    const entries = origin && isSection(value) ? Object.entries(value) : [[key, value] as const];
+    const entries = origin && isMapping(value) ? Object.entries(value) : [[key, value] as const];
     for (const [inner, held] of entries)
       assign(settings, inner, { value: held, origin: origin ?? 'given', from: name });
   }

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { combinations } from '../support/combinations.js';
 import { InputError } from '../support/errors.js';
 import type { Machine } from './schema.js';
 
@@ -21,16 +22,16 @@ export async function loadMachine(name: string = DEFAULT_MACHINE, overrides: Ove
 
 /** Every combination of the values in `PATH=V1,V2` arguments; the last argument varies fastest. */
 export function overrideCombinations(assignments: readonly string[]): Overrides[] {
-  let combinations: Overrides[] = [{}];
+  const choices = new Map<string, string[]>();
   for (const assignment of assignments) {
     const [, path, values] = /^\s*([^=]*[^=\s])\s*=(.+)$/s.exec(assignment) ?? [];
     if (!path) throw new InputError(`--set takes PATH=VALUE or PATH=V1,V2, not "${assignment}"`);
-    if (Object.hasOwn(combinations[0], path)) {
+    if (choices.has(path)) {
       throw new InputError(`${path} is set twice; to try several values, write ${path}=V1,V2`);
     }
-    combinations = combinations.flatMap((known) => values.split(',').map((value) => ({ ...known, [path]: value })));
+    choices.set(path, values.split(','));
   }
-  return combinations;
+  return combinations(choices);
 }
 
 /** `PATH=VALUE` arguments where only one machine can be used. */
@@ -45,9 +46,9 @@ export async function loadMachines(
   names: readonly string[] = [],
   assignments: readonly string[] = [],
 ): Promise<Machine[]> {
-  const combinations = overrideCombinations(assignments);
+  const variants = overrideCombinations(assignments);
   const bases = names.length > 0 ? names : [DEFAULT_MACHINE];
   const machines: Machine[] = [];
-  for (const name of bases) for (const overrides of combinations) machines.push(await loadMachine(name, overrides));
+  for (const name of bases) for (const overrides of variants) machines.push(await loadMachine(name, overrides));
   return machines;
 }

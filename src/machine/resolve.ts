@@ -1,3 +1,4 @@
+import { nameWith } from '../support/combinations.js';
 import { InputError } from '../support/errors.js';
 import { parseWith } from '../support/schema.js';
 import { suggest } from '../support/suggest.js';
@@ -54,9 +55,5 @@ export function validated(settings: Settings, name: string): Machine {
 }
 
 export function resolveMachine(base: string, overrides: Overrides = {}): Machine {
-  const changes = Object.entries(overrides).map(
-    ([path, value]) => `${path}=${typeof value === 'object' ? JSON.stringify(value) : value}`,
-  );
-  const name = changes.length > 0 ? `${base}[${changes.join(',')}]` : base;
-  return validated(overridden(readSettings(base), overrides), name);
+  return validated(overridden(readSettings(base), overrides), nameWith(base, overrides));
 }

@@ -1,3 +1,4 @@
+import { sum } from '../support/statistics.js';
 import { Cause } from './codes.js';
 
 /** The name of each cause in results, in the order of `Cause`, and what it means. */
@@ -34,5 +35,5 @@ export function stallsOf(account: ArrayLike<number>): StallNs {
 }
 
 export function totalNs(stalls: StallNs): number {
-  return Object.values(stalls).reduce((sum, time) => sum + time, 0);
+  return sum(Object.values(stalls));
 }

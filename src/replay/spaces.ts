@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { RegionModes } from '../machine/region-modes.js';
 import type { CachingMode, Machine } from '../machine/schema.js';
 import { InputError } from '../support/errors.js';
 import { parseRegionLabel } from '../trace/regions.js';
@@ -14,13 +14,15 @@ export const SPACE_OF_MODE: Record<CachingMode, Space> = {
 
 /** Decides how a machine treats each region of a trace. */
 export class RegionSpaces {
-  private readonly matched = new Set<string>();
+  private readonly modes: RegionModes;
   private logIsPm = false;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly machine: Machine) {
+    this.modes = new RegionModes(machine.caching);
+  }
 
   spaceOf(label: string, bytes: number): Space {
-    const { caching, log, name: machineName } = this.machine;
+    const { log, name: machineName } = this.machine;
     const { memory, name } = parseRegionLabel(label);
     if (memory === 'dram') return Space.Dram;
     if (memory === 'log' && log.size > 0) {
@@ -28,17 +30,13 @@ export class RegionSpaces {
       throw new InputError(`a log region of ${bytes} bytes does not fit ${machineName}, whose log.size is ${log.size}`);
     }
     this.logIsPm ||= memory === 'log';
-    const key = [name, basename(name)].find((candidate) => Object.hasOwn(caching.regions, candidate));
-    if (key === undefined) return SPACE_OF_MODE[caching.mode];
-    this.matched.add(key);
-    return SPACE_OF_MODE[caching.regions[key]];
+    return SPACE_OF_MODE[this.modes.modeOf(name)];
   }
 
   warnings(): string[] {
-    const { caching, name } = this.machine;
-    const unmatched = Object.keys(caching.regions).filter((key) => !this.matched.has(key));
+    const { name } = this.machine;
     return [
-      ...unmatched.map((key) => `caching.regions names "${key}", but the trace has no PM region of that name`),
+      ...this.modes.warnings(),
       ...(this.logIsPm ? [`${name} has no on-chip log (log.size), so the log region is timed as ordinary PM`] : []),
     ];
   }

@@ -1,4 +1,5 @@
 import type { Machine } from '../machine/schema.js';
+import { groupBy } from '../support/group-by.js';
 import { hex } from '../trace/batch.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
 import { stallsOf, totalNs } from './causes.js';
@@ -10,15 +11,6 @@ type Row = Record<string, number>;
 
 function rowsOf({ tables }: EngineOutput, table: string): Row[] {
   return [...(tables[table]?.values() ?? [])];
-}
-
-function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => number): Map<number, T[]> {
-  const groups = new Map<number, T[]>();
-  for (const item of items) {
-    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
-    groups.get(keyOf(item))?.push(item);
-  }
-  return groups;
 }
 
 function summariseOperation(name: string, account: Float64Array, buckets: Row[]): OperationResult {

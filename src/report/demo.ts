@@ -5,7 +5,7 @@ import { makeFolder } from '../support/folder.js';
 import { packagePath } from '../support/package.js';
 import { type ReportOptions, type ReportResult, report } from './report.js';
 
-export const DEMO_TRACE = packagePath('traces', 'demo.arrow');
+const DEMO_TRACE = packagePath('traces', 'demo.arrow');
 
 /** Counts, replays, stores, checks and reports the bundled recording. It leaves only `folder`/demo.html. */
 export async function demo(folder = 'reports', onProgress?: ReportOptions['onProgress']): Promise<ReportResult> {

@@ -1,3 +1,5 @@
+import { nounFor } from '../support/plural.js';
+
 const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
 const SIGNIFICANT = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
 
@@ -7,7 +9,7 @@ export function number(value: number): string {
 }
 
 export function counted(count: number, noun: string): string {
-  return `${number(count)} ${noun}${count === 1 ? '' : /(sh|s)$/.test(noun) ? 'es' : 's'}`;
+  return `${number(count)} ${nounFor(count, noun)}`;
 }
 
 export function percent(share: number): string {

@@ -5,7 +5,7 @@ import { type Connection, openDatabase, withDatabase } from './store/database.js
 import { DEFAULT_DATABASE } from './store/store.js';
 import { VIEWS } from './store/views.js';
 
-export const MOST_ROWS = 1_000_000;
+const MOST_ROWS = 1_000_000;
 
 export type SqlValue = string | number | null;
 

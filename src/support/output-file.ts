@@ -64,7 +64,7 @@ class DescriptorSink implements ByteSink {
 }
 
 /** A nameless file that holds bytes for an output until what goes before them is known. */
-export class Spool extends DescriptorSink {
+class Spool extends DescriptorSink {
   constructor(
     private readonly owner: OutputFile,
     path: string,

@@ -10,7 +10,7 @@ import { type Edit, Rewriter } from './rewriter.js';
 import { SourceLines } from './source-lines.js';
 import { Survey } from './survey.js';
 
-export const DEFAULT_LIMIT = 12;
+const DEFAULT_LIMIT = 12;
 /** A change is shown if it saves this share of the whole time, or of an operation's. */
 const LEAST_SHARE = 0.001;
 

@@ -1,7 +1,7 @@
 import type { EventBatch } from '../../trace/batch.js';
 import { isFlush, isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
-import { scramble } from '../durability/columns.js';
+import { scramble } from '../durability/scramble.js';
 import type { Edit, Rewriter } from './rewriter.js';
 
 const SLOTS = 4096;

@@ -3,8 +3,8 @@ import { EventBatch } from '../../trace/batch.js';
 import { isFence, isFlush, isStore } from '../../trace/kind-names.js';
 import { Kind } from '../../trace/kinds.js';
 import type { Trace } from '../../trace/trace.js';
-import { scramble } from '../durability/columns.js';
 import { Durability, type Effect } from '../durability/durability.js';
+import { scramble } from '../durability/scramble.js';
 import type { PieceListener } from '../durability/write-path.js';
 
 /** A change to a program, as it shows in the trace. */
@@ -13,7 +13,7 @@ export interface Edit extends Partial<PieceListener> {
   rewrite(source: EventBatch, row: number, out: Rewriter): void;
 }
 
-export class ThreadProgress {
+class ThreadProgress {
   /** Counts the thread's runs of stores: a run ends at a flush or fence of the original program. */
   run = 0;
   hasSynced = false;

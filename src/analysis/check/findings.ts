@@ -1,3 +1,4 @@
+import { plural } from '../../support/plural.js';
 import { hex } from '../../trace/batch.js';
 import { userSite } from '../../trace/sites.js';
 import type { Trace } from '../../trace/trace.js';
@@ -44,10 +45,6 @@ interface Group {
   events: number[];
   suppressors: Suppressor[];
   hid: boolean;
-}
-
-export function plural(count: number, unit: string): string {
-  return `${count} ${unit}${count === 1 ? '' : unit.endsWith('sh') ? 'es' : 's'}`;
 }
 
 /** The occurrences of one rule, grouped by call stack. */

@@ -1,5 +1,5 @@
 import type { Machine } from '../../machine/schema.js';
-import { scramble } from '../durability/columns.js';
+import { scramble } from '../durability/scramble.js';
 import { Occurrence, type Tally } from './findings.js';
 
 /** A line is hot from its 16th write-back in a row that came within 64 write-backs of the one before. */

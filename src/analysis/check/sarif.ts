@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { isAbsolute, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Location, Log, Result } from 'sarif';
 import { VERSION } from '../../support/package.js';
+import { sha256 } from '../../support/sha256.js';
 import { type Frame, parseSite, userFrame } from '../../trace/sites.js';
 import type { CheckResult, Finding } from './result.js';
 import { RULE_NAMES, RULES } from './rules.js';
@@ -38,7 +38,7 @@ function resultOf(finding: Finding, trace: string, root: string): Result {
     locations: [locationOf(own?.file ? own : { ...own, file: trace }, root)],
     ...(frames.length > 1 && { stacks: [{ frames: frames.map((frame) => ({ location: locationOf(frame, root) })) }] }),
     occurrenceCount: count,
-    partialFingerprints: { 'functions/v1': createHash('sha256').update(identity).digest('hex').slice(0, 32) },
+    partialFingerprints: { 'functions/v1': sha256(identity).slice(0, 32) },
     properties: { bytes, address, event, thread, operation },
   };
 }

@@ -1,8 +1,8 @@
+import { grown } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
-import { grown } from '../durability/columns.js';
 
 /** Each atom takes about 50 bytes. */
-export const MOST_ATOMS = 2 ** 25;
+const MOST_ATOMS = 2 ** 25;
 const FIRST_CAPACITY = 256;
 const COLUMNS = [
   'place',

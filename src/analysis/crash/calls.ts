@@ -1,3 +1,5 @@
+import { countUpTo } from '../../support/columns.js';
+
 /** One call of an operation, by the events that open and close it. */
 export interface Call {
   name: string;
@@ -8,17 +10,6 @@ export interface Call {
   /** Infinity when it never ended. */
   endAt: number;
   endSite: number;
-}
-
-/** How many of some ascending numbers are at most `limit`. */
-export function countUpTo(ascending: ArrayLike<number>, limit: number, length: number = ascending.length): number {
-  let low = 0;
-  for (let high = length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (ascending[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** Every call of a trace, in the order in which they began. */

@@ -5,7 +5,7 @@ import { hex } from '../../trace/batch.js';
 import { writeImageFiles } from './image-files.js';
 import type { Checker, CrashState } from './result.js';
 
-export const DEFAULT_TIMEOUT_SECONDS = 10;
+const DEFAULT_TIMEOUT_SECONDS = 10;
 const OUTPUT_KEPT = 2000;
 const PLACEHOLDER = /\{(image|dir|begun|finished)\}/y;
 /** What the shell returns when it cannot find or run a command. */

@@ -17,7 +17,7 @@ import { sample } from './sample.js';
 import { shrink } from './shrink.js';
 
 export const DEFAULT_BUDGET = 10_000;
-export const DEFAULT_STOP_AFTER = 100;
+const DEFAULT_STOP_AFTER = 100;
 /** Every state is remembered, so that none is explored twice. */
 const MOST_BUDGET = 5_000_000;
 const MOST_EXPLAINED = 10;

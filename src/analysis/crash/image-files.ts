@@ -7,7 +7,7 @@ import type { CrashImage, Pool } from './image.js';
 const MOST_BYTES = 2 ** 40;
 
 /** A file name for each pool: that of the mapped file where it is a plain one. */
-export function fileNames(pools: readonly Pool[]): string[] {
+function fileNames(pools: readonly Pool[]): string[] {
   const taken = new Set<string>();
   return pools.map(({ name }, index) => {
     let file = basename(name)

@@ -1,8 +1,9 @@
 import picomatch from 'picomatch';
+import { countUpTo } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { AtomFlag } from './atoms.js';
-import { type Call, countUpTo } from './calls.js';
+import type { Call } from './calls.js';
 import type { Cursor } from './cursor.js';
 import type { History } from './history.js';
 
@@ -41,7 +42,6 @@ export class CrashPoints {
   /** Ascending; -1 stands before the first event. */
   readonly events: Float64Array;
   private readonly ends: Float64Array;
-  private readonly starts = new Set<number>();
   private readonly callsByEnd = new Map<number, Call>();
 
   constructor(
@@ -57,10 +57,7 @@ export class CrashPoints {
     let length = 0;
     let covered = -Infinity;
     for (const { beginAt, endAt } of unlimited ? [{ beginAt: -1, endAt: Infinity }] : chosenCalls(history, filter)) {
-      if (beginAt > covered) {
-        this.starts.add(beginAt);
-        events[length++] = beginAt;
-      }
+      if (beginAt > covered) events[length++] = beginAt;
       const from = Math.max(covered, beginAt);
       for (let atom = this.atomsUpTo(from); atom < atoms.length && atoms.event[atom] <= endAt; atom++) {
         // A series of images is one change, which no crash can fall within.
@@ -77,10 +74,6 @@ export class CrashPoints {
   /** Two visits with the same image and the same progress are one state. */
   progressAt(event: number): number {
     return countUpTo(this.ends, event);
-  }
-
-  isStart(event: number): boolean {
-    return this.starts.has(event);
   }
 
   /** How many atoms had been stored after an event. */

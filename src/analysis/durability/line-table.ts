@@ -1,4 +1,4 @@
-import { scramble } from './columns.js';
+import { scramble } from './scramble.js';
 
 const FREE = -1;
 const LEAST_SLOTS = 64;

@@ -1,4 +1,4 @@
-import { grown } from './columns.js';
+import { grown } from '../../support/columns.js';
 
 /** How far a piece has got. */
 export enum Stage {

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { RegionModes } from '../../machine/region-modes.js';
 import type { CachingMode, Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { Kind } from '../../trace/kinds.js';
@@ -39,7 +39,7 @@ export class Policy {
   readonly fencesCommit: boolean;
   readonly dropsFlushes: boolean;
   readonly flushAs: Kind | undefined;
-  private readonly namedRegions = new Set<string>();
+  private readonly modes: RegionModes;
   private assumedLog = false;
 
   constructor(private readonly machine: Machine) {
@@ -48,6 +48,7 @@ export class Policy {
     if (persistence.model !== 'x86') {
       throw new InputError(`durability is known only for persistence.model x86, and ${name} has ${persistence.model}`);
     }
+    this.modes = new RegionModes(machine.caching);
     this.lineBytes = machine.lineBytes;
     this.pageBytes = persistence.pageBytes;
     this.cachesAreDurable = persistence.domain === 'eadr';
@@ -58,22 +59,18 @@ export class Policy {
   }
 
   pathOf({ memory, name }: RegionLabel): Path {
-    const { caching, log } = this.machine;
+    const { log } = this.machine;
     if (memory === 'log') {
       this.assumedLog ||= log.size === 0;
       return Path.OnChip;
     }
-    const key = [name, basename(name)].find((candidate) => Object.hasOwn(caching.regions, candidate));
-    if (key === undefined) return PATH_OF_MODE[caching.mode];
-    this.namedRegions.add(key);
-    return PATH_OF_MODE[caching.regions[key]];
+    return PATH_OF_MODE[this.modes.modeOf(name)];
   }
 
   notes(): string[] {
-    const { caching, name } = this.machine;
-    const unmatched = Object.keys(caching.regions).filter((key) => !this.namedRegions.has(key));
+    const { name } = this.machine;
     return [
-      ...unmatched.map((key) => `no PM region is called "${key}", so its entry in caching.regions was not used`),
+      ...this.modes.warnings(),
       ...(this.assumedLog ? [`the log region was taken to be on chip, though ${name} has none (log.size)`] : []),
     ];
   }

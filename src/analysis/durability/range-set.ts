@@ -1,19 +1,11 @@
-const BLOCK_BOUNDS = 512;
+import { countUpTo } from '../../support/columns.js';
 
-function boundsBelow(bounds: number[], limit: number): number {
-  let low = 0;
-  for (let high = bounds.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (bounds[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+const BLOCK_BOUNDS = 512;
 
 /** Makes [from, to) inside (1) or outside (0) in a sorted list of alternating starts and ends. */
 function paint(bounds: number[], from: number, to: number, inside: 0 | 1): void {
-  let place = boundsBelow(bounds, from);
-  const after = boundsBelow(bounds, to + 1);
+  let place = countUpTo(bounds, from - 1);
+  const after = countUpTo(bounds, to);
   const opens = (place & 1) !== inside;
   const closes = (after & 1) !== inside;
   const shift = Number(opens) + Number(closes) - (after - place);
@@ -62,7 +54,7 @@ export class RangeSet {
   firstInside(from: number, to: number): number {
     const index = this.blockOf(from);
     const bounds = this.blocks[index];
-    const place = boundsBelow(bounds, from + 1);
+    const place = countUpTo(bounds, from);
     if (place & 1) return from;
     if (place < bounds.length) return Math.min(to, bounds[place]);
     return index + 1 < this.blocks.length ? Math.min(to, this.blocks[index + 1][0]) : to;
@@ -72,7 +64,7 @@ export class RangeSet {
   firstOutside(from: number, to: number): number {
     while (from < to) {
       const bounds = this.blocks[this.blockOf(from)];
-      const place = boundsBelow(bounds, from + 1);
+      const place = countUpTo(bounds, from);
       if (!(place & 1)) return from;
       from = bounds[place];
     }

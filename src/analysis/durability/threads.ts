@@ -1,6 +1,6 @@
+import { grown } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/limits.js';
-import { grown } from './columns.js';
 
 export class ThreadState {
   /** The lines that its next fence completes, and for each the event of its latest flush, or 0. */

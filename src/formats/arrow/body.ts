@@ -6,6 +6,7 @@ import type { DataType } from 'apache-arrow/type';
 import type { Vector } from 'apache-arrow/vector';
 import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { decompressFrameSync } from 'lz4-napi';
+import { sum } from '../../support/statistics.js';
 import { decodedLength, decodeInto } from '../../trace/arrow/compression.js';
 import { LIMITS } from '../../trace/limits.js';
 import { overBatchLimit } from './messages.js';
@@ -35,7 +36,7 @@ function buffersOf({ buffers, compression }: RecordBatch, body: Buffer, name: st
   if (!compression) return stored.map((bytes) => (bytes.byteOffset % 8 === 0 ? bytes : Uint8Array.from(bytes)));
   const lengths = stored.map(decodedLength);
   if (lengths.some((length) => length < 0)) throw new RangeError('a buffer has a negative length');
-  if (lengths.reduce((sum, length) => sum + length, 0) > LIMITS.batchBytes) throw overBatchLimit(name);
+  if (sum(lengths) > LIMITS.batchBytes) throw overBatchLimit(name);
   return stored.map((bytes) => decompress(bytes, compression.type));
 }
 

@@ -6,7 +6,8 @@ import type { StringTable } from '../../trace/trace.js';
 import { closingInfo, INFO_KIND, openingInfo } from '../columns/info-rows.js';
 import { ADDRESS_IS_OPTIONAL } from '../columns/row-reader.js';
 import { NEEDS_APOSTROPHE } from '../columns/text-cells.js';
-import { addressDigits, digitsOf, type ExportFormat } from './export-format.js';
+import { digitsOf } from '../word.js';
+import { addressDigits, type ExportFormat } from './export-format.js';
 
 const HEADER = 'thread,kind,addr,size,value,label,site,gap,dep,flags\n';
 

@@ -3,7 +3,7 @@ import { isStore } from '../../trace/kind-names.js';
 import { Kind } from '../../trace/kinds.js';
 import type { Trace, TraceInfo } from '../../trace/trace.js';
 import { LINE_BYTES } from '../text/line-format.js';
-import { WORD } from '../word.js';
+import { digitsOf, WORD } from '../word.js';
 import type { Write } from './text-output.js';
 
 export interface EventWriter {
@@ -23,11 +23,6 @@ export interface ExportFormat {
 /** Events from a replay, with the CPU cycle of each. */
 export class TimedBatch extends EventBatch {
   readonly cycle: Float64Array = new Float64Array(this.capacity);
-}
-
-/** A 64-bit number in hexadecimal, without `0x`. */
-export function digitsOf(low: number, high: number): string {
-  return high === 0 ? low.toString(16) : high.toString(16) + low.toString(16).padStart(8, '0');
 }
 
 export function addressDigits({ addr }: EventBatch, row: number): string {

@@ -21,7 +21,7 @@ const FORMATS = [
   vans,
 ];
 
-export const EVENT_EXPORT_FORMATS: readonly string[] = FORMATS.map(({ name }) => name);
+const EVENT_EXPORT_FORMATS: readonly string[] = FORMATS.map(({ name }) => name);
 
 export interface ExportResult {
   /** Events of the trace that the file holds. */

@@ -1,6 +1,5 @@
-import { hex } from '../../trace/batch.js';
 import type { EventSink } from '../sink.js';
-import type { Word } from '../word.js';
+import { digitsOf, type Word } from '../word.js';
 
 const SLOTS = 1 << 16;
 
@@ -18,8 +17,7 @@ export class CodeSites {
     if (this.lows[slot] !== low || this.highs[slot] !== high) {
       this.lows[slot] = low;
       this.highs[slot] = high;
-      const name = high === 0 ? hex(low) : hex(high) + low.toString(16).padStart(8, '0');
-      this.indexes[slot] = low === 0 && high === 0 ? 0 : this.sink.sites.intern(name);
+      this.indexes[slot] = low === 0 && high === 0 ? 0 : this.sink.sites.intern(`0x${digitsOf(low, high)}`);
     }
     this.sink.batch.site[this.sink.row] = this.indexes[slot];
   }

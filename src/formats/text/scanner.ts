@@ -6,7 +6,7 @@ import { LEGACY_TEXT_NOTE } from './decode.js';
 import { END, Line } from './line.js';
 import type { LineFormat, LineReader } from './line-format.js';
 
-export const LINE_LIMIT_MIB = 16;
+const LINE_LIMIT_MIB = 16;
 const PIECE_BYTES = 1 << 15;
 const MOST_TITLE_LINES = 20;
 const LF = 0x0a;

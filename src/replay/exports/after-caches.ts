@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { TimedBatch } from '../../formats/export/export-format.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
+import { sha256 } from '../../support/sha256.js';
 import { type EventBatch, setWords } from '../../trace/batch.js';
 import { Kind } from '../../trace/kinds.js';
 import { producedTrace, type Trace, traceInfo } from '../../trace/trace.js';
@@ -76,9 +76,6 @@ export function afterCaches(trace: Trace, machine: Machine, memory: Memory = 'pm
     Object.assign(info, { cut: trace.info.cut, notes: [...trace.info.notes, ...warnings, ...rest] });
     yield* requests.drain(true);
   });
-  const hash = async (): Promise<string> =>
-    createHash('sha256')
-      .update(JSON.stringify([await trace.hash(), machine, memory]))
-      .digest('hex');
+  const hash = async (): Promise<string> => sha256(JSON.stringify([await trace.hash(), machine, memory]));
   return { ...filtered, hash };
 }

@@ -1,4 +1,5 @@
 import type { RunDetail } from '../../replay/run.js';
+import { sum } from '../../support/statistics.js';
 import { hex } from '../../trace/batch.js';
 import { causesOf, GROUP_NAMES } from '../groups.js';
 import type { Histogram, Timeline, WearBand } from '../model.js';
@@ -43,7 +44,7 @@ export function timelinesOf(timelines: RunDetail['timelines']): Timeline[] {
       for (const { group, ns } of merged.flatMap(({ stallNs }) => causesOf(stallNs))) {
         times[GROUP_NAMES.indexOf(group)] += ns;
       }
-      const total = times.reduce((sum, ns) => sum + ns);
+      const total = sum(times);
       return [merged[merged.length - 1].endNs, ...times.map((ns) => Math.round((1000 * ns) / total))];
     }),
   }));

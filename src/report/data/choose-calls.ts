@@ -6,7 +6,7 @@ import type { Trace } from '../../trace/trace.js';
 import type { Call } from '../model.js';
 
 /** A typical call is looked for among this many events, so that a long trace is not replayed twice more. */
-export const SEARCHED_EVENTS = 5_000_000;
+const SEARCHED_EVENTS = 5_000_000;
 /** As close to the median as replay knows the median itself. */
 const CLOSE_ENOUGH = 0.008;
 

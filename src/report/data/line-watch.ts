@@ -2,7 +2,7 @@ import type { Machine } from '../../machine/schema.js';
 import { hex } from '../../trace/batch.js';
 import type { LineAtRisk } from '../model.js';
 
-export const MOST_STRETCHES = 400;
+const MOST_STRETCHES = 400;
 
 export interface Store {
   line: bigint;

@@ -1,6 +1,7 @@
 import { totalNs } from '../../replay/causes.js';
 import { MODEL_VERSION } from '../../replay/run.js';
 import type { StoredRun, Values } from '../../results/store/records.js';
+import { valueText } from '../../support/combinations.js';
 import { distinct, readable } from '../format.js';
 import type { Dimension, Measure, Sweep } from '../model.js';
 import { costliestFirst } from './digest.js';
@@ -25,8 +26,7 @@ function baseName(name: string, values: Values): string {
 }
 
 function asValue(value: unknown): Value {
-  if (typeof value === 'number') return value;
-  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return typeof value === 'number' ? value : valueText(value);
 }
 
 /** Collects every run's few headline figures. */

@@ -3,7 +3,7 @@ import { embeddedJson } from '../html.js';
 import type { ReportData, TraceDigest } from '../model.js';
 
 /** With the script, which is under 1 MB, a page stays under 5 MB. */
-export const MOST_DATA_BYTES = 3_800_000;
+const MOST_DATA_BYTES = 3_800_000;
 
 /** Six digits are more than the model knows, and take half the room of seventeen. */
 function rounded(_: string, value: unknown): unknown {

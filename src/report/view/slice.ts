@@ -2,7 +2,7 @@ import type { Control } from '../blocks.js';
 import type { Point, Sweep } from '../model.js';
 import { chosen, control, type Focus } from './focus.js';
 
-export const UNSET = '(not set)';
+const UNSET = '(not set)';
 
 /** The runs that differ in at most two dimensions, with every other one held at a value. Nothing is averaged. */
 export interface Slice {

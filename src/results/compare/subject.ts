@@ -32,7 +32,7 @@ export interface OpenedSubject {
   measure(machines: readonly Machine[]): Promise<Subject>;
 }
 
-export function runIdOf(reference: Reference): number | undefined {
+function runIdOf(reference: Reference): number | undefined {
   if (typeof reference !== 'string') return typeof reference === 'number' ? reference : undefined;
   if (!/^(run:)?\d+$/.test(reference)) return undefined;
   if (/^\d/.test(reference) && existsSync(reference)) {

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import type { Counts } from '../../analysis/count.js';
 import type { Machine } from '../../machine/schema.js';
 import type { Run } from '../../replay/run.js';
+import { sha256 } from '../../support/sha256.js';
 import type { TraceInfo } from '../../trace/trace.js';
 
 /** Machine settings by their dotted path, or workload parameters by name. */
@@ -65,10 +65,6 @@ export interface RunFilter {
   /** A name also matches that machine with overrides. */
   machines?: readonly string[];
   modelVersion?: number;
-}
-
-export function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
 }
 
 /** Identifies all that the model reads of a machine. The order of keys counts, as that of cache levels must. */

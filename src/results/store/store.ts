@@ -2,6 +2,7 @@ import type { Statement } from 'better-sqlite3';
 import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
+import { sha256 } from '../../support/sha256.js';
 import { type Access, type Connection, openDatabase, withDatabase } from './database.js';
 import {
   machineHash,
@@ -11,7 +12,6 @@ import {
   type RunSummary,
   type StoredRun,
   type StoredTrace,
-  sha256,
 } from './records.js';
 import { StackReader } from './stacks.js';
 import { RunWriter, valuesAsText } from './write.js';

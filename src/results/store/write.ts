@@ -1,8 +1,9 @@
 import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION } from '../../replay/run.js';
 import { VERSION } from '../../support/package.js';
+import { sha256 } from '../../support/sha256.js';
 import type { Connection } from './database.js';
-import { machineHash, type NewRun, type StoredTrace, sha256, type Values } from './records.js';
+import { machineHash, type NewRun, type StoredTrace, type Values } from './records.js';
 import { StackWriter } from './stacks.js';
 
 /** Sorted, so that the order in which they were given does not make a second run. */

@@ -1,3 +1,5 @@
+import { sum } from '../../support/statistics.js';
+
 /** A constant to fit. */
 export interface Parameter {
   start: number;
@@ -23,7 +25,6 @@ const PROBE = 0.12;
 const NEGLIGIBLE = 0.002;
 
 const loss = (residual: number): number => Math.hypot(residual, SOFT_ERROR);
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** Steps are taken in this unit, so that they are relative. */
 function scaleOf({ whole, most }: Parameter, value: number): number {

@@ -41,10 +41,6 @@ export function crossover(points: readonly Point[], leader: string, other: strin
   return before.x + ((after.x - before.x) * before.lead) / (before.lead - after.lead);
 }
 
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
 /** Runs a study's parts in turn, and joins their findings. */
 export async function inParts({ progress }: StudyContext, parts: (() => Promise<Findings>)[]): Promise<Findings> {
   const all: Required<Findings> = { claims: [], figures: [], tables: [], notes: [] };

@@ -5,11 +5,12 @@ import { overridden, validated } from '../../machine/resolve.js';
 import type { Machine } from '../../machine/schema.js';
 import { resolvedSettings } from '../../results/measure.js';
 import type { Values } from '../../results/store/records.js';
+import { combinationCount, combinations, nameWith } from '../../support/combinations.js';
 import { InputError } from '../../support/errors.js';
 import type { SweepPlan } from './plan.js';
 import { checkShard, type Grid, type Shard, shardOf, WHOLE_PLAN } from './shard.js';
 
-export const MOST_POINTS = 100_000;
+const MOST_POINTS = 100_000;
 
 /** What a worker needs to get a trace. */
 export type SourceInput = { path: string; options: OpenOptions } | { workload: string; folder: string; params: Values };
@@ -35,27 +36,6 @@ export interface Point {
   target: Target;
 }
 
-type Choices = Record<string, unknown[]>;
-
-/** The last name varies fastest. */
-function combinations(choices: Choices): Values[] {
-  let all: Values[] = [{}];
-  for (const [key, values] of Object.entries(choices)) {
-    all = all.flatMap((known) => values.map((value) => ({ ...known, [key]: value })));
-  }
-  return all;
-}
-
-function countOf(choices: Choices): number {
-  return Object.values(choices).reduce((product, values) => product * values.length, 1);
-}
-
-function nameWith(base: string, values: Values): string {
-  const text = (value: unknown): string => (typeof value === 'object' ? JSON.stringify(value) : String(value));
-  const changes = Object.entries(values).map(([key, value]) => `${key}=${text(value)}`);
-  return changes.length > 0 ? `${base}[${changes.join(',')}]` : base;
-}
-
 function orError<T>(action: () => T): T | InputError {
   try {
     return action();
@@ -72,7 +52,7 @@ function sourcesOf({ traces, workloads, folder }: SweepPlan): Source[] {
     parameters: {},
   }));
   const generated = workloads.flatMap(({ name, params }) =>
-    combinations(params).map((chosen) => ({
+    combinations(Object.entries(params)).map((chosen) => ({
       name: nameWith(name, chosen),
       input: { workload: name, folder, params: chosen },
       parameters: chosen,
@@ -89,8 +69,8 @@ async function targetOf(base: string, given: Settings | InputError, overrides: V
 }
 
 export function gridOf({ traces, workloads, machines, settings }: SweepPlan): Grid {
-  const sources = workloads.reduce((sum, { params }) => sum + countOf(params), traces.length);
-  const targets = machines.length * countOf(settings);
+  const sources = workloads.reduce((sum, { params }) => sum + combinationCount(Object.entries(params)), traces.length);
+  const targets = machines.length * combinationCount(Object.entries(settings));
   if (sources * targets <= MOST_POINTS) return { sources, targets };
   throw new InputError(`the plan has ${sources * targets} points, and the limit is ${MOST_POINTS}; split it`);
 }
@@ -101,7 +81,7 @@ export async function pointsOf(plan: SweepPlan, shard: Shard = WHOLE_PLAN): Prom
   const grid = gridOf(plan);
   const choices = plan.machines.flatMap((base) => {
     const given = orError(() => readSettings(base, plan.folder));
-    return combinations(plan.settings).map((overrides) => ({ base, given, overrides }));
+    return combinations(Object.entries(plan.settings)).map((overrides) => ({ base, given, overrides }));
   });
   const targets = new Map<number, Target>();
   const points: Point[] = [];

@@ -1,4 +1,5 @@
 import { InputError } from '../../support/errors.js';
+import { mean, sum } from '../../support/statistics.js';
 import { suggest } from '../../support/suggest.js';
 import type { Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
@@ -23,8 +24,6 @@ export interface Metric {
   of(timing: Timing, loop: Loop): number;
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
 export function quantile(values: readonly number[], share: number): number {
   const sorted = Float64Array.from(values).sort();
   const place = share * (sorted.length - 1);
@@ -45,7 +44,7 @@ function stallInterval(timing: Timing): number {
   );
 }
 
-const timePerOp = ({ spansNs }: Timing, { timed }: Loop): number => sum(spansNs) / spansNs.length / timed;
+const timePerOp = ({ spansNs }: Timing, { timed }: Loop): number => mean(spansNs) / timed;
 const amplification = ({ mediaWriteBytes, spansNs }: Timing, { timed, bytes }: Loop): number =>
   mediaWriteBytes / (spansNs.length * timed * bytes);
 const percentile = (share: number): Metric => ({
@@ -61,7 +60,7 @@ const METRICS: Record<string, Metric> = {
   },
   time_per_op: { dimension: 'time', of: timePerOp },
   time_per_line: { dimension: 'time', of: (timing, loop) => (timePerOp(timing, loop) * LINE) / loop.bytes },
-  latency: { dimension: 'time', samples: 1, of: ({ latenciesNs }) => sum(latenciesNs) / latenciesNs.length },
+  latency: { dimension: 'time', samples: 1, of: ({ latenciesNs }) => mean(latenciesNs) },
   latency_median: percentile(0.5),
   write_amplification: { dimension: 'count', of: amplification },
   effective_write_ratio: { dimension: 'count', of: (timing, loop) => 1 / amplification(timing, loop) },

@@ -1,4 +1,5 @@
 import type { Block, Figure, Table } from '../../report/blocks.js';
+import { groupBy } from '../../support/group-by.js';
 import type { Measurement } from './measurement.js';
 import type { Point, Validation } from './validate.js';
 
@@ -76,11 +77,8 @@ function curves(title: string, pairs: [Measurement, Point][]): Figure {
 }
 
 export function validationBlocks(rows: readonly Measurement[], validation: Validation): Block[] {
-  const groups = new Map<string, [Measurement, Point][]>();
-  for (const [index, row] of rows.entries()) {
-    const key = `${row.experiment}: ${row.metric} (${row.unit})`;
-    groups.set(key, [...(groups.get(key) ?? []), [row, validation.points[index]]]);
-  }
+  const pairs = rows.map((row, index): [Measurement, Point] => [row, validation.points[index]]);
+  const groups = groupBy(pairs, ([row]) => `${row.experiment}: ${row.metric} (${row.unit})`);
   const errors = validation.points
     .filter(({ scored }) => scored)
     .map(({ id, experiment, error }) => ({ id, experiment, error: percent(error ?? 0) }));

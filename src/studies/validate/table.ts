@@ -4,7 +4,7 @@ import { suggest } from '../../support/suggest.js';
 import { readTable, type TableRow } from '../../support/table.js';
 import type { Measurement } from './measurement.js';
 
-export const BUNDLED_MEASUREMENTS = packagePath('src', 'studies', 'validate', 'measurements.csv');
+const BUNDLED_MEASUREMENTS = packagePath('src', 'studies', 'validate', 'measurements.csv');
 
 const MOST_THREADS = 512;
 const MOST_BYTES = 2 ** 42;

@@ -1,6 +1,7 @@
 import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
+import { mean } from '../../support/statistics.js';
 import { isScored, type Measurement } from './measurement.js';
 import { quantile } from './metrics.js';
 import { predict } from './predict.js';
@@ -42,7 +43,7 @@ export interface ValidateOptions {
 
 function summary(points: readonly Point[]): ErrorSummary {
   const errors = points.map(({ error }) => Math.abs(error ?? 0));
-  const meanError = errors.reduce((sum, error) => sum + error, 0) / errors.length;
+  const meanError = mean(errors);
   return { points: points.length, medianError: quantile(errors, 0.5), meanError, worstError: quantile(errors, 1) };
 }
 

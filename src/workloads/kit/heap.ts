@@ -1,10 +1,11 @@
+import { grown } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
 import { hex } from '../../trace/batch.js';
 import type { MemoryType } from '../../trace/regions.js';
 import { Region, roundUp } from './region.js';
 
 /** Contents are kept in chunks this small, so that scattered writes over gigabytes take little memory. */
-export const CHUNK = 256;
+const CHUNK = 256;
 const FIRST_ADDRESS = 2 ** 24;
 const REGION_ALIGNMENT = 2 ** 21;
 const MOST_ADDRESSES = 2 ** 36;
@@ -117,10 +118,8 @@ export class Heap {
     if (this.chunks.length * CHUNK === this.bytes.length) {
       if (this.bytes.length >= MOST_WRITTEN)
         throw new InputError('a workload can write to at most 2 GiB of its regions');
-      const grown = new Uint8Array(2 * this.bytes.length);
-      grown.set(this.bytes);
-      this.bytes = grown;
-      this.view = new DataView(grown.buffer);
+      this.bytes = grown(this.bytes);
+      this.view = new DataView(this.bytes.buffer);
     }
     const chunk = Math.floor(address / CHUNK);
     this.slots[chunk] = this.chunks.length;

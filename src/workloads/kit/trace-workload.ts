@@ -10,7 +10,7 @@ import { Tape } from './tape.js';
 import type { Params, Workload } from './workload.js';
 
 /** Under `sites: 'auto'`, the longest run whose sites are source lines. */
-export const MOST_EVENTS_WITH_LINES = 50_000;
+const MOST_EVENTS_WITH_LINES = 50_000;
 
 export interface WorkloadTraceOptions {
   /** `steps` (the default) are the names of operations and steps, and free. `lines` cost microseconds an event. */

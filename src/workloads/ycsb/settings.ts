@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../support/errors.js';
 import { parseWith } from '../../support/schema.js';
+import { sum } from '../../support/statistics.js';
 
 /** Requests are generated beforehand and held in memory. */
 export const MOST_REQUESTS = 10_000_000;
@@ -59,8 +60,8 @@ export type YcsbRequestType = (typeof REQUEST_TYPES)[number];
 export function proportions(settings: YcsbSettings): number[] {
   const { readproportion, updateproportion, insertproportion, scanproportion, readmodifywriteproportion } = settings;
   const weights = [readproportion, updateproportion, insertproportion, scanproportion, readmodifywriteproportion];
-  const sum = weights.reduce((all, one) => all + one);
-  return weights.map((one) => one / sum);
+  const total = sum(weights);
+  return weights.map((one) => one / total);
 }
 
 export function parseYcsbSettings(properties: object, source: string): YcsbSettings {

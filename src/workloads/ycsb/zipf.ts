@@ -1,7 +1,7 @@
 import type { Random } from '../../support/random.js';
 
 /** YCSB's skew. */
-export const ZIPF_EXPONENT = 0.99;
+const ZIPF_EXPONENT = 0.99;
 const REST = 1 - ZIPF_EXPONENT;
 
 const weight = (rank: number): number => rank ** -ZIPF_EXPONENT;

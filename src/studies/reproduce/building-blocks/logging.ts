@@ -1,6 +1,7 @@
+import { mean } from '../../../support/statistics.js';
 import { LOG_ALGORITHMS } from '../../../workloads/log/log.workload.js';
 import { type Claim, judge } from '../claims.js';
-import { curves, mean, valueAt } from '../curves.js';
+import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { syncsOf } from '../syncs.js';

@@ -1,7 +1,8 @@
+import { mean } from '../../../support/statistics.js';
 import { type Claim, judge } from '../claims.js';
 import { rounded } from '../tables.js';
 import { type CaseName, COSTED, type Costed, type Curve, MOST_THREADS, type PiscesResults } from './pisces-runs.js';
-import { mean, type Throughput } from './throughput.js';
+import type { Throughput } from './throughput.js';
 
 export const TITLES: Record<CaseName, string> = {
   hash20: 'hash table, 20% updates',

@@ -1,7 +1,7 @@
+import { mean } from '../../../support/statistics.js';
 import { type Claim, judge } from '../claims.js';
 import { rounded } from '../tables.js';
 import { LOG_MEGABYTES, MIXES, type Rates, SINGLE, type SyncOverheadResults } from './sync-overhead-runs.js';
-import { mean } from './throughput.js';
 
 const ON_CHIP_GAIN = { ctree: 2.48, btree: 2.09, rbtree: 2.03, hashmap: 2.47 };
 

@@ -36,10 +36,6 @@ export async function throughputs(params: GivenParams, machines: readonly Machin
   });
 }
 
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
 /** Runs `measure` for each key in turn. */
 export async function forEachOf<Key extends string, Value>(
   keys: readonly Key[],

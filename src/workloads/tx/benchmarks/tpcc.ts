@@ -1,4 +1,5 @@
 import type { Random } from '../../../support/random.js';
+import { sum } from '../../../support/statistics.js';
 import { ensure } from '../../kit/index.js';
 import type { TxMap } from '../structures/map.js';
 import { addToField, create, getField, type Peek, type Step, type Tx } from '../transaction.js';
@@ -84,7 +85,6 @@ function* newOrder(tx: Tx, catalogue: TxMap, site: Site, { district, customer, l
 
 function auditSite(peek: Peek, site: Site): unknown {
   const column = (table: TxMap, field: number): number[] => table.audit(peek).map(([, row]) => peek(row, field));
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
   const next = column(site.districts, District.nextOrder);
   const lineCounts = column(site.orders, Order.lines);
   const quantities = column(site.orderLines, OrderLine.quantity);

@@ -12,11 +12,11 @@ export interface Link {
 }
 
 /** Rebalancing depends on nodes that it does not change, so it guards every one that it looks at. */
-export function* guarded(tx: Tx, node: number, field: number): Step<number> {
+function* guarded(tx: Tx, node: number, field: number): Step<number> {
   return tx.get(yield* tx.guard(node), field);
 }
 
-export function* isRed(tx: Tx, node: number): Step<boolean> {
+function* isRed(tx: Tx, node: number): Step<boolean> {
   return node !== 0 && (yield* guarded(tx, node, COLOUR)) === RED;
 }
 

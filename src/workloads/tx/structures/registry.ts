@@ -33,5 +33,3 @@ export const STRUCTURES = {
   'btree+rbtree': mixOf(btree, rbtree),
   'btree+hashmap': mixOf(btree, hashmap),
 } satisfies Record<string, Build>;
-
-export type StructureName = keyof typeof STRUCTURES;

@@ -10,7 +10,7 @@ const DEFAULT_BYTES = 64 * 1024;
 /** The persistent buffers together hold this many times what one volatile buffer does, as in the Pisces paper. */
 const PERSISTENT_BUFFERS = 32;
 
-export class Ring {
+class Ring {
   constructor(
     private readonly base: number,
     readonly capacity: number,
