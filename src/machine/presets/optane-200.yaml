@@ -2,7 +2,7 @@ extends: optane-100
 description: Ice Lake, 32 cores, with eight Optane 200 DIMMs and ADR
 validation: >-
   Fitted to published measurements from two labs; `pmscope validate` shows the error.
-  The sizes of its DIMM's buffers are not known, and are those of Optane 100.
+  Its DIMM's buffer sizes and peak read bandwidth were not measured, and follow Optane 100.
 sourced:
   cpu: { reorderWindow: 352, storeBuffer: 72, coherenceNs: 62 }
   caches:
@@ -17,6 +17,8 @@ assumed:
   cpu: { cores: 32, ipc: 2.4, tlb.entries: 2048 }
   caches: { l1.latencyNs: 1.7, l2: { ways: 20, latencyNs: 4.7 }, l3: { ways: 12, latencyNs: 29 } }
   pm.hotLine.windowNs: 0
+  # No measurement saturates its reads, so they gain over Optane 100 what its writes do.
+  pm.media.readNs: 32
   dram.link: { readNs: 2.8, writeNs: 3.5 }
 fitted:
   cpu.writeCombiningBuffers: 16
@@ -32,4 +34,3 @@ fitted:
   nonTemporal.latencyNs: 93.8
   nonTemporal.turnaroundNs: 63.9
   pm.link.writeNs: 15.9
-  pm.media.readNs: 27.7
