@@ -1,0 +1,46 @@
+import { copyFileSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import * as library from '../src/index.js';
+import { packagePath } from '../src/support/package.js';
+import { allEvents, scratch } from './support/harness.js';
+
+// test/fixtures/v1 is what format version 1 stored. It never changes: later releases may only add to what they read from it.
+
+const fixture = (name) => packagePath('test/fixtures/v1', name);
+const textOf = (name) => readFileSync(fixture(name), 'utf8');
+const contents = JSON.parse(textOf('contents.json'));
+const file = scratch();
+
+test('the trace opens with every kind of event, and keeps its hash', async () => {
+  const trace = await library.openTrace(fixture('trace.arrow'));
+  const plain = (_, value) =>
+    typeof value === 'bigint' ? `0x${value.toString(16)}` : value instanceof Uint8Array ? [...value] : value;
+  expect(JSON.parse(JSON.stringify(await allEvents(trace), plain))).toMatchObject(contents.events);
+  expect(trace.info).toMatchObject(contents.info);
+  expect(await trace.hash()).toBe(contents.hash);
+});
+
+test('the database opens with its run and its counts', async () => {
+  copyFileSync(fixture('results.db'), file('results.db'));
+  await library.withStore(file('results.db'), 'write', (store) => {
+    expect(store.get(1)).toMatchObject(contents.run);
+    expect(store.trace(contents.hash)).toMatchObject(contents.trace);
+  });
+});
+
+test('the machine files open with their values, and replay', async () => {
+  expect(await library.loadMachine(fixture('machine.yaml'))).toMatchObject({
+    caches: { l3: { size: 12 * 2 ** 20, inclusion: 'inclusive' } },
+    caching: { regions: { 'app.pool': 'write-through' } },
+    pm: { dimms: 2, readNs: 200 },
+  });
+  const { name: _, ...settings } = JSON.parse(textOf('resolved-machine.json'));
+  const machine = await library.loadMachine(fixture('resolved-machine.json'));
+  expect(machine).toMatchObject(settings);
+  const run = await library.replay(await library.openTrace(fixture('trace.arrow')), machine);
+  expect(Object.keys(run)).toEqual(expect.arrayContaining(Object.keys(contents.run.run)));
+});
+
+test('the library exports every name that it did', () => {
+  expect(Object.keys(library)).toEqual(expect.arrayContaining(textOf('exports.txt').trim().split('\n')));
+});
