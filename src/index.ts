@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The library. Whatever a command does, a function here does too. A name that is exported stays exported.
 
 export { type AdviseOptions, advise } from './analysis/advise/advise.js';

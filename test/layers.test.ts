@@ -28,7 +28,7 @@ test('the dependencies are just the packages that the source imports when it run
     .flatMap(importsOf)
     .filter((target) => /^[a-z@]/.test(target) && !/^(node:|pmscope$)/.test(target))
     .map((target) => target.split('/')[0]);
-  expect(new Set(used.map((name) => (name === 'sarif' ? '@types/sarif' : name)))).toEqual(
-    new Set(Object.keys(dependencies)),
-  );
+  // The @types packages are there for the library's own declarations, and SARIF has nothing else.
+  const packages = Object.keys(dependencies).filter((name) => !name.startsWith('@types/'));
+  expect(new Set(used)).toEqual(new Set([...packages, 'sarif']));
 });
