@@ -1,12 +1,15 @@
 import {
   closeSync,
+  ftruncateSync,
   openSync,
+  readFileSync,
   readSync,
   realpathSync,
   renameSync,
   rmSync,
   type Stats,
   statSync,
+  writeFileSync,
   writeSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -46,7 +49,7 @@ class DescriptorSink implements ByteSink {
 
   constructor(
     readonly path: string,
-    protected readonly descriptor: number,
+    public descriptor: number,
   ) {}
 
   write(content: Uint8Array | string): void {
@@ -63,26 +66,19 @@ class DescriptorSink implements ByteSink {
   }
 }
 
-/** A nameless file that holds bytes for an output until what goes before them is known. */
+/** A file that holds bytes for an output until what goes before them is known. It starts with a hole for that. */
 class Spool extends DescriptorSink {
   constructor(
-    private readonly owner: OutputFile,
     path: string,
+    readonly draft: string,
+    readonly headRoom: number,
+    mode: number | undefined,
   ) {
     super(
-      owner.path,
-      withFile('write', owner.path, () => openSync(path, 'wx+', 0o600)),
+      path,
+      withFile('write', path, () => openSync(draft, 'ax+', mode)),
     );
-    rmSync(path);
-  }
-
-  async copyToOwner(): Promise<void> {
-    const chunk = Buffer.allocUnsafe(1 << 20);
-    for (let done = 0; done < this.bytesWritten; await breathe()) {
-      const length = readSync(this.descriptor, chunk, 0, chunk.length, done);
-      this.owner.write(chunk.subarray(0, length));
-      done += length;
-    }
+    withFile('write', path, () => ftruncateSync(this.descriptor, headRoom));
   }
 }
 
@@ -109,10 +105,31 @@ export class OutputFile extends DescriptorSink {
     this.forget = onAbort(() => this.discard());
   }
 
-  spool(): Spool {
-    const spool = new Spool(this, draftName(this.draft ? this.target : join(tmpdir(), 'pmscope')));
+  spool(headRoom: number): Spool {
+    const draft = draftName(this.draft ? this.target : join(tmpdir(), 'pmscope'));
+    const spool = new Spool(this.path, draft, headRoom, this.draft ? statSync(this.draft).mode | 0o200 : 0o600);
     this.spools.push(spool);
     return spool;
+  }
+
+  /** Appends a spool's bytes. If just its head room has been written, the spool becomes the file, with no copy. */
+  async append(spool: Spool): Promise<void> {
+    const { draft } = this;
+    if (draft && this.bytesWritten === spool.headRoom) {
+      withFile('write', this.path, () => {
+        writeFileSync(spool.draft, readFileSync(draft), { flag: 'r+' });
+        renameSync(spool.draft, draft);
+      });
+      [this.descriptor, spool.descriptor] = [spool.descriptor, this.descriptor];
+      this.bytesWritten += spool.bytesWritten;
+      return;
+    }
+    const chunk = Buffer.allocUnsafe(1 << 20);
+    for (let done = 0; done < spool.bytesWritten; await breathe()) {
+      const length = readSync(spool.descriptor, chunk, 0, chunk.length, spool.headRoom + done);
+      this.write(chunk.subarray(0, length));
+      done += length;
+    }
   }
 
   commit(): void {
@@ -124,7 +141,8 @@ export class OutputFile extends DescriptorSink {
   /** Removes what was written. Harmless after `commit`. */
   discard(): void {
     for (const sink of [this, ...this.spools]) sink.close();
-    if (this.draft) rmSync(this.draft, { force: true });
+    for (const draft of [this.draft, ...this.spools.map((spool) => spool.draft)])
+      if (draft) rmSync(draft, { force: true });
     this.forget();
   }
 }

@@ -5,14 +5,19 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decompress } from 'zstd-napi';
 import { InputError } from '../../src/support/errors.js';
+import { Random } from '../../src/support/random.js';
 import { openOwnTrace } from '../../src/trace/arrow/reader.js';
 import { writeTrace } from '../../src/trace/arrow/writer.js';
+import { EventBatch } from '../../src/trace/batch.js';
 import { traceFromEvents } from '../../src/trace/events.js';
 import { KIND_NAMES } from '../../src/trace/kind-names.js';
 import { producedTrace, traceInfo } from '../../src/trace/trace.js';
 import { allEvents, scratch } from '../support/harness.js';
 
 const path = scratch();
+const codec = { decode: (data) => new Uint8Array(decompress(data)) };
+flechette.setCompressionCodec(flechette.CompressionType.ZSTD, codec);
+arrow.compressionRegistry.set(arrow.CompressionType.ZSTD, codec);
 const word = fc.bigInt(0n, 2n ** 64n - 1n);
 const anyEvent = fc.record({
   kind: fc.constantFrom(...KIND_NAMES),
@@ -45,14 +50,41 @@ test('every column survives a round trip', () =>
 test('other Arrow libraries read the file', async () => {
   await writeTrace(traceFromEvents(sample), path('peer.arrow'));
   const bytes = new Uint8Array(readFileSync(path('peer.arrow')));
-  const codec = { decode: (data) => new Uint8Array(decompress(data)) };
-  flechette.setCompressionCodec(flechette.CompressionType.ZSTD, codec);
-  arrow.compressionRegistry.set(arrow.CompressionType.ZSTD, codec);
   const expected = { kind: 'store', addr: sample[9001].addr, value: 9001n, site: 'put (kv.c:6)' };
   expect(flechette.tableFromIPC(bytes, { useBigInt: true }).at(9001)).toMatchObject(expected);
   const table = arrow.tableFromIPC(bytes);
   expect(table.get(9001).toJSON()).toMatchObject(expected);
   expect(table.schema.metadata.get('pmscope.version')).toBe('1');
+});
+
+test.for([
+  ['few', 1],
+  ['too many to pad', 150_000],
+])('a long trace with %s sites reads back, here and elsewhere', async ([, sites]) => {
+  const [batches, name] = [36, `long-${sites}.arrow`];
+  const random = new Random(1);
+  let sum = 0;
+  const trace = producedTrace('long', traceInfo('test'), '', function* (self) {
+    for (let site = 0; site < sites; site++) self.sites.intern(`f${random.uint32()} (a.c:${site})`);
+    const batch = new EventBatch();
+    for (let index = 0; index < batches; index++, batch.clear()) {
+      while (!batch.full) sum += batch.addr[2 * batch.push(0, 0, random.uint32(), random.below(2 ** 28), 8)];
+      yield batch;
+    }
+  });
+  const { events, bytes } = await writeTrace(trace, path(name));
+  const content = new Uint8Array(readFileSync(path(name)));
+  expect(content.length).toBe(bytes);
+  expect(readdirSync(path()).filter((file) => file.startsWith(name))).toEqual([name]);
+  let last = 0n;
+  for await (const batch of openOwnTrace(path(name)).batches()) {
+    for (let row = 0; row < batch.length; row++) sum -= batch.addr[2 * row];
+    last = batch.address(batch.length - 1);
+  }
+  expect(sum).toBe(0);
+  expect(flechette.tableFromIPC(content, { useBigInt: true }).at(events - 1).addr).toBe(last);
+  // Without its first 8 bytes a file is a stream, whose messages must follow each other.
+  for (const form of [content, content.subarray(8)]) expect(arrow.tableFromIPC(form).get(events - 1).addr).toBe(last);
 });
 
 test('a damaged or cut file is refused or read unchanged, never misread', async () => {

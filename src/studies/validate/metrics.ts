@@ -62,6 +62,7 @@ const METRICS: Record<string, Metric> = {
   time_per_line: { dimension: 'time', of: (timing, loop) => (timePerOp(timing, loop) * LINE) / loop.bytes },
   latency: { dimension: 'time', samples: 1, of: ({ latenciesNs }) => mean(latenciesNs) },
   latency_median: percentile(0.5),
+  latency_max: percentile(1),
   write_amplification: { dimension: 'count', of: amplification },
   effective_write_ratio: { dimension: 'count', of: (timing, loop) => 1 / amplification(timing, loop) },
   stall_median: {

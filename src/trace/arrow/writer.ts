@@ -21,6 +21,9 @@ import { BodyEncoder, padded } from './compression.js';
 import { bytesOf, COLUMN_COUNT, DictionaryId, fixedBuffers, MAGIC } from './layout.js';
 import { encodeFooter, traceSchema } from './metadata.js';
 
+/** A long trace's dictionaries are padded to fill this, which spares copying its batches. */
+const HEAD_ROOM = 2 ** 19;
+const LONG_BYTES = 32 * HEAD_ROOM;
 const CONTINUATION = -1;
 const END_OF_STREAM = new Uint8Array(Int32Array.of(CONTINUATION, 0).buffer);
 
@@ -72,12 +75,13 @@ class MessageWriter {
     this.writeColumns(rows, COLUMN_COUNT, buffers, (header) => header);
   }
 
-  writeDictionary(id: DictionaryId, strings: readonly string[]): void {
+  /** Pads the file to `endAt`, unless it gets longer anyway. */
+  writeDictionary(id: DictionaryId, strings: readonly string[], endAt = 0): void {
     const encoded = strings.map((text) => Buffer.from(text));
     const offsets = new Uint32Array(strings.length + 1);
     for (const [index, bytes] of encoded.entries()) offsets[index + 1] = offsets[index] + bytes.length;
     const buffers = [bytesOf(offsets, offsets.length), Buffer.concat(encoded)];
-    this.writeColumns(strings.length, 1, buffers, (header) => new DictionaryBatch(header, id));
+    this.writeColumns(strings.length, 1, buffers, (header) => new DictionaryBatch(header, id), endAt);
   }
 
   /** Each column has one buffer, but for the last, which has offsets and bytes. */
@@ -86,17 +90,18 @@ class MessageWriter {
     columns: number,
     buffers: Uint8Array[],
     wrap: (header: RecordBatch) => RecordBatch | DictionaryBatch,
+    endAt = 0,
   ): void {
-    const { body, spans } = this.encoder.encode(buffers, rows);
+    const { body: unpadded, spans } = this.encoder.encode(buffers, rows);
     const regions = spans.flatMap(({ offset, length }, index) => [
       ...(index < columns ? [new BufferRegion(offset, 0)] : []), // no nulls, so an empty validity buffer
       new BufferRegion(offset, length),
     ]);
     const nodes = Array.from({ length: columns }, () => new FieldNode(rows, 0));
-    const header = frame(
-      wrap(new RecordBatch(rows, nodes, regions, new BodyCompression(CompressionType.ZSTD))),
-      body.length,
-    );
+    const message = wrap(new RecordBatch(rows, nodes, regions, new BodyCompression(CompressionType.ZSTD)));
+    const room = endAt && endAt - this.file.bytesWritten - frame(message, unpadded.length).length;
+    const body = room > unpadded.length ? Buffer.concat([unpadded], room) : unpadded;
+    const header = frame(message, body.length);
     this.blocks.push(new FileBlock(header.length, body.length, this.file.bytesWritten));
     this.checksums.push(crc32(body, crc32(header)));
     this.digest.update(header).update(body);
@@ -122,7 +127,7 @@ export interface WrittenTrace {
  */
 export function writeTrace(trace: Trace, path: string, options: WriteOptions = {}): Promise<WrittenTrace> {
   return writeWhole(path, async (file) => {
-    const spool = file.spool();
+    const spool = file.spool(HEAD_ROOM);
     const batches = new MessageWriter(spool, new BodyEncoder(options.compact ?? false));
     for await (const batch of trace.batches()) {
       if (batch.length > 0) batches.writeBatch(batch);
@@ -140,9 +145,13 @@ export function writeTrace(trace: Trace, path: string, options: WriteOptions = {
     const dictionaries = new MessageWriter(file, new BodyEncoder(true));
     dictionaries.writeDictionary(DictionaryId.Kind, KIND_NAMES);
     dictionaries.writeDictionary(DictionaryId.Site, trace.sites.strings);
-    dictionaries.writeDictionary(DictionaryId.Label, trace.labels.strings);
+    dictionaries.writeDictionary(
+      DictionaryId.Label,
+      trace.labels.strings,
+      spool.bytesWritten > LONG_BYTES ? HEAD_ROOM : 0,
+    );
     for (const block of batches.blocks) block.offset += file.bytesWritten;
-    await spool.copyToOwner();
+    await file.append(spool);
     file.write(END_OF_STREAM);
 
     const info: TraceInfo = { ...stable, events, threads };
