@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { InputError } from '../support/errors.js';
 import { isMapping } from '../support/shapes.js';
 import { suggest } from '../support/suggest.js';
+import { parseSwitch } from '../support/switch.js';
 import { readYamlFile } from '../support/yaml-file.js';
 import { presetNames, presetPath } from './presets.js';
 
@@ -21,10 +22,18 @@ export interface Setting {
 export type Settings = Map<string, Setting>;
 
 const REGIONS = 'caching.regions.';
+const PROSE = ['description', 'validation'];
+
+/** What text stands for, in a file as on a command line: a switch, a number, or a word in any case. */
+function typed(value: unknown): unknown {
+  if (typeof value !== 'string' || value.trim() === '') return value;
+  const word = value.trim().toLowerCase();
+  return parseSwitch(word) ?? (Number.isFinite(Number(word)) ? Number(word) : word);
+}
 
 /** Sets a value or a whole section. A cache level set to `none` is removed, and `pm: dram` copies that section. */
 export function assign(settings: Settings, path: string, setting: Setting): void {
-  const { value } = setting;
+  const value = PROSE.includes(path) ? setting.value : typed(setting.value);
   const under = (prefix: string): [string, Setting][] => [...settings].filter(([key]) => key.startsWith(`${prefix}.`));
   if (isMapping(value)) {
     for (const [key, inner] of Object.entries(value)) assign(settings, `${path}.${key}`, { ...setting, value: inner });
@@ -33,7 +42,7 @@ export function assign(settings: Settings, path: string, setting: Setting): void
   } else if (value === 'none' && /^caches(\.[^.]+)?$/.test(path) && under(path).length > 0) {
     for (const [key] of under(path)) settings.delete(key);
   } else {
-    settings.set(path, setting);
+    settings.set(path, { ...setting, value });
   }
 }
 

@@ -7,16 +7,6 @@ import { assign, nest, readSettings, type Settings } from './layers.js';
 import type { Overrides } from './load.js';
 import { type Machine, machineSchema } from './schema.js';
 
-const SWITCHES: Record<string, boolean> = { true: true, on: true, yes: true, false: false, off: false, no: false };
-
-/** What a value typed on a command line stands for. */
-function typed(value: unknown): unknown {
-  if (typeof value !== 'string' || value.trim() === '') return value;
-  const word = value.trim().toLowerCase();
-  if (Object.hasOwn(SWITCHES, word)) return SWITCHES[word];
-  return Number.isFinite(Number(value)) ? Number(value) : value.trim();
-}
-
 /** A level that does not exist would otherwise be reported as a new one with its size missing. */
 function checkLevelName(settings: Settings, path: string, overrides: Overrides): void {
   const [section, level] = path.split('.');
@@ -29,7 +19,7 @@ export function overridden(base: Settings, overrides: Overrides): Settings {
   const settings = new Map(base);
   for (const [path, value] of Object.entries(overrides)) {
     if (typeof value !== 'object') checkLevelName(settings, path, overrides);
-    assign(settings, path, { value: typed(value), origin: 'given', from: '--set' });
+    assign(settings, path, { value, origin: 'given', from: '--set' });
   }
   return settings;
 }

@@ -48,6 +48,26 @@ describe('files', () => {
     }
   });
 
+  test('switches, quoted numbers and words in any case mean the same in a file and in --set', async () => {
+    const given = {
+      'remote.enabled': 'Yes',
+      'cpu.prefetch.enabled': 'off',
+      'pm.dimms': '2',
+      'persistence.domain': 'eADR',
+    };
+    const text = Object.entries(given).map(([path, value]) => `${path}: "${value}"\n`);
+    const inFile = await loadMachine(saved(`extends: optane-100\ndescription: "No"\n${text.join('')}`));
+    for (const machine of [inFile, await loadMachine('optane-100', { ...given, description: 'No' })]) {
+      expect(machine).toMatchObject({
+        description: 'No',
+        remote: { enabled: true },
+        cpu: { prefetch: { enabled: false } },
+        pm: { dimms: 2 },
+        persistence: { domain: 'eadr' },
+      });
+    }
+  });
+
   test('a file extends another beside it, and does not claim its validation', async () => {
     mkdirSync(file('nested'));
     saved('extends: optane-200\npm.dimms: 2\ncaches.l2: none\n', 'nested/base.yaml');

@@ -261,12 +261,16 @@ describe('parameters', () => {
     expect(resolveParams('w', specs, given)).toEqual({ ops: 1000, size: 1536, pad: true, at: 'tail' });
   });
 
+  test('sizes have the units that a machine has', () => {
+    for (const size of ['4k', '4kB', '4 KiB', '4096B']) expect(resolveParams('w', specs, { size }).size).toBe(4096);
+  });
+
   test.each([
     [{ opps: 1 }, 'did you mean "ops"'],
     [{ constructor: 1 }, 'no parameter'],
     [{ at: 'tial' }, 'did you mean "tail"'],
     ...['', '1.5', '-1', '1,000', '0x10', '2e6', '10k'].map((ops) => [{ ops }, 'a whole number from 0 to 1000000']),
-    [{ size: '1kB' }, 'KiB'],
+    [{ size: '1 kilo' }, 'KiB'],
     [{ pad: 'maybe' }, 'true or false'],
   ])('%j is refused', (given, message) => {
     expect(() => resolveParams('w', specs, given)).toThrow(message);

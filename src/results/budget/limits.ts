@@ -1,4 +1,4 @@
-import { nanoseconds, parseBytes } from '../../machine/units.js';
+import { parseBytes, parseNanoseconds } from '../../support/quantity.js';
 import type { Unit } from '../metrics.js';
 
 /** The most that a value may be: `amount`, plus `factor` times the baseline's value if there is a factor. */
@@ -11,12 +11,10 @@ export interface Limit {
 
 const plain = (text: string): number | undefined => (/^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? +text : undefined);
 
-const time = nanoseconds(Number.MAX_SAFE_INTEGER);
-
 const AMOUNTS: Record<Unit, { parse(text: string): number | undefined; example: string }> = {
   count: { parse: plain, example: 'a number' },
   ratio: { parse: plain, example: 'a number' },
-  ns: { parse: (text) => time.safeParse(text).data, example: 'a time, such as 300ns or 2us' },
+  ns: { parse: parseNanoseconds, example: 'a time, such as 300ns or 2us' },
   bytes: { parse: parseBytes, example: 'a size, such as 4096 or 32KiB' },
 };
 

@@ -1,5 +1,7 @@
 import { InputError } from '../../support/errors.js';
+import { parseBytes } from '../../support/quantity.js';
 import { suggest } from '../../support/suggest.js';
+import { parseSwitch } from '../../support/switch.js';
 
 export type ParamValue = string | number | boolean;
 
@@ -24,10 +26,6 @@ export interface Bounds {
 }
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const BYTE_UNITS: Record<string, number> = { b: 1, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
-const SWITCHES = new Map(
-  Object.entries({ true: true, yes: true, on: true, 1: true, false: false, no: false, off: false, 0: false }),
-);
 
 function decimal(text: string): number {
   return DECIMAL.test(text) ? Number(text) : Number.NaN;
@@ -39,8 +37,8 @@ function wholeNumber(text: string): number {
 }
 
 function byteCount(text: string): number {
-  const [, digits, unit = 'b'] = /^(.*?)\s*([kmg]ib|b)?$/is.exec(text) ?? [];
-  return wholeNumber(String(decimal(digits) * BYTE_UNITS[unit.toLowerCase()]));
+  const bytes = parseBytes(text) ?? Number.NaN;
+  return Number.isSafeInteger(bytes) ? bytes : Number.NaN;
 }
 
 function numeric(noun: string, read: (text: string) => number) {
@@ -64,7 +62,7 @@ export const param = {
     description,
     default: value,
     accepts: 'true or false',
-    parse: (text) => SWITCHES.get(text.toLowerCase()),
+    parse: (text) => (/^[01]$/.test(text) ? text === '1' : parseSwitch(text)),
   }),
   text: (value: string, description: string): Param<string> => ({
     description,
