@@ -23,7 +23,9 @@ export function defineCommand<Options>({
   return {
     command: usage,
     describe: summary,
-    builder: (yargs) => options(yargs).example(examples.map(([line, effect]) => [`$0 ${line}`, effect])) as Argv,
+    // In two columns, a long command would be wrapped around its effect, and could not be copied.
+    builder: (yargs) =>
+      options(yargs).example(examples.map(([line, effect]) => [`$0 ${line}  # ${effect}`, ''])) as Argv,
     handler: (args) => run(args as ArgumentsCamelCase<Options>),
   };
 }

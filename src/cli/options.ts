@@ -51,6 +51,20 @@ export const machineOptions = {
   set: list('Override a setting: PATH=VALUE, or PATH=V1,V2 to try each'),
 } as const satisfies Record<string, Options>;
 
+/** For a command that takes one machine. They stay lists, so that a second is refused in the same words everywhere. */
+export const oneMachineOptions = {
+  machine: machineOptions.machine,
+  set: list('Override a setting: PATH=VALUE'),
+} as const satisfies Record<string, Options>;
+
+export const compactOptions = {
+  compact: { type: 'boolean', describe: 'Write the smallest file, which is slower to write and read' },
+} as const satisfies Record<string, Options>;
+
+export const suppressOptions = {
+  suppress: list('A YAML or JSON file of findings to leave out'),
+} as const satisfies Record<string, Options>;
+
 export const databaseOptions = {
   db: { ...text('The results database'), default: 'pmscope.db' },
 } as const satisfies Record<string, Options>;

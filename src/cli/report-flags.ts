@@ -16,12 +16,13 @@ export function parseCalls(given: readonly string[] = []): Map<string, number | 
   return calls;
 }
 
-/** `--run 3 --run 5,8`. */
+/** `--run 3 --run 5,run:8`. */
 export function parseRunIds(given: readonly string[] = []): number[] {
   return given
     .flatMap((ids) => ids.split(','))
     .map((id) => {
-      if (POSITIVE.test(id.trim())) return Number(id);
+      const digits = id.trim().replace(/^run:/, '');
+      if (POSITIVE.test(digits)) return Number(digits);
       throw new InputError(`--run takes the ids that "pmscope runs" lists, not "${id}"`);
     });
 }

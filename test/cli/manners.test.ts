@@ -16,6 +16,10 @@ test.for(COMMANDS)('%s --help has an example', (command) => {
   expect(pmscope([command, '--help']).stdout).toMatch(new RegExp(`Examples:\\n +(\\S.*\\| )?pmscope ${command}\\b`));
 });
 
+test('a long example stays on one line', () => {
+  expect(pmscope(['crash', '--help']).stdout).toContain("--op insert --checker './app recover {image}'  # Run");
+});
+
 test('the stored help is what yargs prints, with every command', () => {
   const { stdout } = pmscope(['--help']);
   expect(stdout).toBe(pmscope(['help']).stdout);
@@ -29,6 +33,7 @@ test.for([
   [['replay', DEMO, '--machin', 'dram'], 'Unknown argument: machin'],
   [['replay', DEMO, '-m', 'optane'], 'unknown machine'],
   [['replay', DEMO, '--set', 'pm.dimms=0'], 'pm.dimms'],
+  [['machines', '--set', 'pm.dimms=1'], '--set needs a machine'],
   [['replay', 'missing.arrow'], 'no such file'],
 ])('%j gets one line and exit 2', ([args, message]) => {
   const { status, stdout, stderr } = pmscope(args, { cwd: file() });

@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { machineOptions, printOptions, traceOptions, whole } from '../options.js';
+import { oneMachineOptions, printOptions, traceOptions, whole } from '../options.js';
 
 export default defineCommand({
   usage: 'advise <trace>',
@@ -10,8 +10,8 @@ export default defineCommand({
   ],
   options: (yargs) =>
     yargs.positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' }).options({
-      limit: whole('limit', 'How many changes to price; each takes a replay (default: 12)', 1),
-      ...machineOptions,
+      limit: { ...whole('limit', 'How many fixes to price, a replay each (default: 12)', 1), alias: 'fixes' },
+      ...oneMachineOptions,
       ...traceOptions,
       ...printOptions,
     }),

@@ -81,7 +81,7 @@ export default defineCommand({
     const { checkBudget } = await import('../../results/budget/budget.js');
     const { printWarnings } = await import('../messages.js');
     const { showProgress } = await import('../progress.js');
-    const result = await showProgress('checking', (onProgress) =>
+    const result = await showProgress('Checking', (onProgress) =>
       checkBudget(args.file, args.trace, { ...args, onProgress }),
     );
     if (!result.ok) process.exitCode = 1;

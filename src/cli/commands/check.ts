@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { list, machineOptions, printOptions, traceOptions } from '../options.js';
+import { list, oneMachineOptions, printOptions, suppressOptions, traceOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'check <trace>',
@@ -11,9 +11,9 @@ export default defineCommand({
   ],
   options: (yargs) =>
     yargs.positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' }).options({
-      suppress: list('A YAML or JSON file of findings to leave out'),
+      ...suppressOptions,
       enable: list('Also run a rule that is off by default: overwritten'),
-      ...machineOptions,
+      ...oneMachineOptions,
       ...traceOptions,
       ...printOptions,
       sarif: { type: 'boolean', describe: 'Print SARIF, and nothing else', conflicts: ['json', 'csv'] },

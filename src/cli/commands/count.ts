@@ -10,14 +10,11 @@ export default defineCommand({
     ['count app.arrow --by site', 'The source lines that issue them'],
   ],
   options: (yargs) =>
-    yargs
-      .positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' })
-      .nargs('trace', 1)
-      .options({
-        by: { ...text('What to group by'), choices: ['op', 'site', 'stack', 'thread'], default: 'op' },
-        ...traceOptions,
-        ...printOptions,
-      }),
+    yargs.positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' }).options({
+      by: { ...text('What to group by'), choices: ['op', 'site', 'stack', 'thread'], default: 'op' },
+      ...traceOptions,
+      ...printOptions,
+    }),
   async run(args) {
     const { count } = await import('../../analysis/count.js');
     const { openTrace } = await import('../../formats/open.js');

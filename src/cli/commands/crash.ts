@@ -1,6 +1,14 @@
 import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
-import { jobsOptions, machineOptions, parameterOptions, printOptions, text, traceOptions, whole } from '../options.js';
+import {
+  jobsOptions,
+  oneMachineOptions,
+  parameterOptions,
+  printOptions,
+  text,
+  traceOptions,
+  whole,
+} from '../options.js';
 
 /** A process for each state is far slower than a call. */
 const COMMAND_BUDGET = 1000;
@@ -33,7 +41,7 @@ export default defineCommand({
       'stop-after': whole('stop-after', 'Stop when this many states have failed (default: 100)', 1),
       save: text('A folder in which to keep the image of each failure'),
       ...jobsOptions,
-      ...machineOptions,
+      ...oneMachineOptions,
       ...traceOptions,
       ...printOptions,
     }),

@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { text } from '../options.js';
+import { outputOption } from '../options.js';
 
 export default defineCommand({
   usage: 'demo',
@@ -8,7 +8,7 @@ export default defineCommand({
     ['demo', 'Write reports/demo.html'],
     ['demo --out /tmp/try', 'Write /tmp/try/demo.html'],
   ],
-  options: (yargs) => yargs.options({ out: { ...text('The folder for demo.html'), default: 'reports' } }),
+  options: (yargs) => yargs.options({ out: { ...outputOption('The folder for demo.html'), default: 'reports' } }),
   async run(args) {
     const { demo } = await import('../../report/demo.js');
     const { operationsTable } = await import('../report-output.js');

@@ -31,7 +31,7 @@ export default defineCommand({
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const machines = args.machine || args.set ? await loadMachines(args.machine, args.set) : [];
-    const result = await showProgress('replaying', (onProgress) =>
+    const result = await showProgress('Replaying', (onProgress) =>
       diff(args.a, args.b, { ...args, machines, operation: args.op, onProgress }),
     );
     printWarnings(result.warnings);

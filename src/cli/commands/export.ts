@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { machineOptions, outputOption, text, traceOptions } from '../options.js';
+import { oneMachineOptions, outputOption, text, traceOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'export <trace>',
@@ -20,7 +20,7 @@ export default defineCommand({
       output: outputOption('The file to write, gzipped if it ends in .gz (default: standard output)'),
       'after-caches': { type: 'boolean', describe: "Write the requests that pass a machine's caches (implied by -m)" },
       memory: { ...text('Whose requests to write after the caches (default: pm)'), choices: ['pm', 'dram'] },
-      ...machineOptions,
+      ...oneMachineOptions,
       from: traceOptions.format,
       'skip-bad': traceOptions['skip-bad'],
       columns: traceOptions.columns,
@@ -41,9 +41,10 @@ export default defineCommand({
     const afterCaches = args.afterCaches ?? Boolean(args.machine || args.set || args.memory);
     const trace = await openTrace(args.trace, { ...args, format: args.from });
     const { warnings } = await toFileOrStandardOutput(args.output, (path) =>
-      showProgress('events', (onProgress) =>
-        exportTrace(withProgress(trace, onProgress), args.format, path, { machine, memory, afterCaches }),
-      ),
+      showProgress('Exporting', (progress) => {
+        const watched = withProgress(trace, (events) => progress(events, trace.info.events));
+        return exportTrace(watched, args.format, path, { machine, memory, afterCaches });
+      }),
     );
     printWarnings(warnings);
   },

@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { outputOption, printOptions, traceOptions } from '../options.js';
+import { compactOptions, outputOption, printOptions, traceOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'import <file>',
@@ -14,7 +14,7 @@ export default defineCommand({
       .positional('file', { type: 'string', demandOption: true, describe: 'A trace, or - for standard input' })
       .options({
         output: { ...outputOption('The Arrow trace to write'), demandOption: true },
-        compact: { type: 'boolean', describe: 'The smallest file, though slower to write and read' },
+        ...compactOptions,
         ...traceOptions,
         ...printOptions,
       }),
@@ -24,7 +24,7 @@ export default defineCommand({
     const { printWarnings } = await import('../messages.js');
     const { formatNumber, print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
-    const { events, bytes, info } = await showProgress('events', (onProgress) =>
+    const { events, bytes, info } = await showProgress('Events read:', (onProgress) =>
       importTrace(args.file, args.output, { ...args, onProgress }),
     );
     printWarnings(traceWarnings(info));

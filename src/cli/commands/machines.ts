@@ -1,5 +1,6 @@
+import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
-import { machineOptions, printOptions } from '../options.js';
+import { oneMachineOptions, printOptions } from '../options.js';
 import type { Output } from '../print.js';
 
 async function listing(all: boolean): Promise<Output> {
@@ -40,11 +41,13 @@ export default defineCommand({
     yargs.positional('name', { type: 'string', describe: 'A preset, or a YAML or JSON file' }).options({
       all: { type: 'boolean', describe: "Also list the labs' machines that the model is validated on" },
       reference: { type: 'boolean', describe: 'List every setting with its meaning' },
-      set: machineOptions.set,
+      set: oneMachineOptions.set,
       ...printOptions,
     }),
   async run(args) {
     const { print } = await import('../print.js');
+    if (args.set && !args.name)
+      throw new InputError('--set needs a machine, as in: machines optane-100 --set pm.dimms=1');
     if (!args.reference)
       return print(args, await (args.name ? details(args.name, args.set ?? []) : listing(args.all ?? false)));
     const settings = (await import('../../machine/reference.js')).settingReference();

@@ -17,7 +17,7 @@ export default defineCommand({
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
-    const sources = await showProgress('merging', (onProgress) => merge(args.databases, { db: args.db, onProgress }));
+    const sources = await showProgress('Merging', (onProgress) => merge(args.databases, { db: args.db, onProgress }));
     const differing = sources.filter(({ conflicts }) => conflicts > 0);
     printWarnings(
       differing.map(

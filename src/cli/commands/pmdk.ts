@@ -33,7 +33,7 @@ export default defineCommand({
       const machines = await loadMachines(machine.length > 0 ? machine : MAIN_MACHINES, set);
       refuseOverwriting(costsPage, machine);
       return writeWhole(costsPage, async (file) => {
-        file.write(await showProgress('pmdk', (progress) => pmdkCostsPage(machines, { progress })));
+        file.write(await showProgress('Measuring', (progress) => pmdkCostsPage(machines, { progress })));
       });
     }
     if (benchmarks.length === 0) {
@@ -47,7 +47,7 @@ export default defineCommand({
     const parameters = parseValueLists(param);
     const machines = await loadMachines(machine, set);
     if (output) refuseOverwriting(output, machine);
-    const results = await showProgress('pmdk', (progress) =>
+    const results = await showProgress('Measuring', (progress) =>
       benchmarkPmdk(benchmarks, parameters, machines, { output, progress }),
     );
     printWarnings(results.flatMap((result) => result.machines.flatMap(({ warnings }) => warnings)));

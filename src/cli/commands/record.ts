@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { list, outputOption } from '../options.js';
+import { compactOptions, list, outputOption } from '../options.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -36,7 +36,7 @@ export default defineCommand({
         values: { type: 'boolean', default: true, describe: 'Record stored bytes and initial contents' },
         annotations: { type: 'boolean', default: true, describe: "Record PMDK's transaction annotations" },
         interleave: { type: 'boolean', default: true, describe: 'Switch threads at every fence' },
-        compact: { type: 'boolean', describe: 'Write the smallest file, which is slower to write and read' },
+        ...compactOptions,
         json: { type: 'boolean', describe: "Print a JSON summary, and send the program's output to stderr" },
       }),
   async run(args) {

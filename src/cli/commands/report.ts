@@ -1,6 +1,15 @@
 import type { Trace } from '../../trace/trace.js';
 import { defineCommand } from '../command.js';
-import { databaseOptions, list, machineOptions, outputOption, text, traceOptions, whole } from '../options.js';
+import {
+  databaseOptions,
+  list,
+  machineOptions,
+  outputOption,
+  suppressOptions,
+  text,
+  traceOptions,
+  whole,
+} from '../options.js';
 
 export default defineCommand({
   usage: 'report [traces..]',
@@ -21,7 +30,7 @@ export default defineCommand({
       show: list('The view to open with and to draw as SVG: trace=, machine=, operation= or weigh='),
       call: list('The call to show event by event: OPERATION:slowest or OPERATION:N'),
       fixes: whole('fixes', 'How many fixes to price, a replay each (default: 12, fewer for a long trace)'),
-      suppress: list('A YAML or JSON file of findings to leave out'),
+      ...suppressOptions,
       crash: list('Add the counterexamples in this output of "crash --json"'),
       ...databaseOptions,
       ...traceOptions,

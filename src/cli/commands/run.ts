@@ -48,13 +48,15 @@ export default defineCommand({
       const { refuseOverwriting } = await import('../../support/output-file.js');
       const { writeTrace } = await import('../../trace/arrow/writer.js');
       if (isModulePath(args.workload)) refuseOverwriting(output, [args.workload]);
-      const { events } = await showProgress('events', (progress) => writeTrace(withProgress(trace, progress), output));
+      const { events } = await showProgress('Events made:', (progress) =>
+        writeTrace(withProgress(trace, progress), output),
+      );
       const { counters, table } = countersOf(trace);
       return print(args, {
         json: { trace: output, events, params: trace.params, counters },
         tables: [table],
         csv: { columns: ['trace', 'events'], rows: [[output, events]] },
-        summary: [`wrote ${formatNumber(events)} events to ${output}`],
+        summary: [`Wrote ${formatNumber(events)} events to ${output}.`],
       });
     }
 
@@ -63,7 +65,7 @@ export default defineCommand({
     const { printWarnings } = await import('../messages.js');
     const { runsAsCsv, runTables } = await import('../run-tables.js');
     const machines = await loadMachines(args.machine, args.set);
-    const runs = await showProgress('events', (progress) => replayAll(withProgress(trace, progress), machines));
+    const runs = await showProgress('Events made:', (progress) => replayAll(withProgress(trace, progress), machines));
     printWarnings(runs.flatMap(({ warnings }) => warnings));
     const { counters, table } = countersOf(trace);
     const json = { runs: runs.map(({ detail: _, ...run }) => run), params: trace.params, counters };

@@ -85,7 +85,7 @@ export default defineCommand({
     const { sweep } = await import('../../studies/sweep/sweep.js');
     const { showProgress } = await import('../progress.js');
     const shard = args.shard === undefined ? undefined : parseShard(args.shard);
-    const result = await showProgress('sweeping', (onProgress) =>
+    const result = await showProgress('Sweeping', (onProgress) =>
       sweep(plan, { db, jobs, shard, reuse, dryRun, onProgress, onFailure }),
     );
     printWarnings(result.warnings);

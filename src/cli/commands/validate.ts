@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { machineOptions, outputOption, printOptions, text } from '../options.js';
+import { oneMachineOptions, outputOption, printOptions, text } from '../options.js';
 
 export default defineCommand({
   usage: 'validate [table]',
@@ -13,7 +13,7 @@ export default defineCommand({
       .positional('table', { type: 'string', describe: 'A CSV of measurements (default: the bundled ones)' })
       .options({
         machine: { ...text('Predict every row on this preset or file'), alias: 'm' },
-        set: { ...machineOptions.set, describe: 'Override a setting: PATH=VALUE' },
+        set: oneMachineOptions.set,
         output: outputOption('Write a report with the curves'),
         ...printOptions,
       }),
