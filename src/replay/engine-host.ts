@@ -44,6 +44,18 @@ export interface EngineOutput {
 
 let compiled: object | undefined;
 
+function instantiate(imports: object): Exports {
+  compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist', 'engine.wasm')));
+  try {
+    return new WebAssembly.Instance(compiled, imports).exports;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError(
+      'a replay cannot reserve its 10 GB of address space; raise "ulimit -v", or set NODE_OPTIONS=--disable-wasm-trap-handler',
+    );
+  }
+}
+
 /** One replay: an instance of the WebAssembly engine, set up as one machine. */
 export class Engine {
   private readonly exports: Exports;
@@ -72,10 +84,9 @@ export class Engine {
     };
     this.direct = threads === 1 && !options.plain;
     this.spaces = new RegionSpaces(machine);
-    compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist', 'engine.wasm')));
     const settings = { ...machine, caches: Object.values(machine.caches), run, limits: LIMITS };
     const host = { ...this.questions(settings), ...this.answers(), ...observed };
-    this.exports = new WebAssembly.Instance(compiled, { host, env: { abort: () => this.outOfMemory() } }).exports;
+    this.exports = instantiate({ host, env: { abort: () => this.outOfMemory() } });
     this.guarded(() => this.exports.start());
   }
 

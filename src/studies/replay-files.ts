@@ -21,6 +21,8 @@ export interface ReplayFilesOptions extends OpenOptions {
 
 /** Below this many events over all machines, starting a worker costs more than it saves. */
 const WORTH_A_WORKER = 8e6;
+/** More machines in one reading of a trace would take memory, and save little. */
+const MACHINES_PER_THREAD = 8;
 
 function workersFor(path: string, { info }: Trace, machines: number, jobs = availableParallelism()): number {
   const canReopen = !path.startsWith('/dev/') && statSync(path, { throwIfNoEntry: false })?.isFile();
@@ -66,20 +68,24 @@ export async function replayFiles(
   const settings = await Promise.all(
     machines.map((machine, index) => resolvedSettings(machine, combinations[index % combinations.length])),
   );
+  const perPass = MACHINES_PER_THREAD * (options.jobs ?? availableParallelism());
   const traces: Trace[] = [];
   for (const path of paths) traces.push(await openTrace(path, options));
   return withStore(options.db, 'write', async (store) => {
     const stored: (Run & { id: number })[] = [];
     for (const [place, trace] of traces.entries()) {
-      const measured = await measureShared(paths[place], trace, machines, store.hasTrace(await trace.hash()), options);
-      const entries = measured.runs.map((run, index) => ({
-        trace: trace.name,
-        machine: machines[index],
-        settings: settings[index],
-        run,
-      }));
-      for (const [index, id] of store.save(measured.trace, entries).entries())
-        stored.push({ id, ...measured.runs[index] });
+      for (let first = 0; first < machines.length; first += perPass) {
+        const some = machines.slice(first, first + perPass);
+        const measured = await measureShared(paths[place], trace, some, store.hasTrace(await trace.hash()), options);
+        const { runs } = measured;
+        const entries = runs.map((run, index) => ({
+          trace: trace.name,
+          machine: some[index],
+          settings: settings[first + index],
+          run,
+        }));
+        stored.push(...store.save(measured.trace, entries).map((id, index) => ({ id, ...runs[index] })));
+      }
     }
     return stored;
   });
