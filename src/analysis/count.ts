@@ -1,11 +1,12 @@
 import { breathe } from '../support/cleanup.js';
+import { atLeast } from '../support/columns.js';
 import type { EventBatch } from '../trace/batch.js';
 import { Kind } from '../trace/kinds.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
 import { OperationTally, ThreadTally } from './count/calls.js';
 import { Cells, costliestFirst } from './count/cells.js';
 import type { Counts, OperationCounts, StackCounts } from './count/counts.js';
-import { fillSums, grown, SLOT_BITS, SLOTS, type TotalsReader, totalsReader } from './count/tally.js';
+import { fillSums, SLOT_BITS, SLOTS, type TotalsReader, totalsReader } from './count/tally.js';
 
 export type { Counts, Metric, OperationCounts, SiteCounts, StackCounts, Totals } from './count/counts.js';
 export { COUNTED_KINDS, METRICS } from './count/counts.js';
@@ -41,9 +42,9 @@ export class Counter {
   feed(batch: EventBatch): void {
     const { length, kind, thread } = batch;
     const keys = this.trace.sites.strings.length * SLOTS;
-    this.byKey = grown(this.byKey, keys);
-    this.recent = grown(this.recent, keys);
-    this.touched = grown(this.touched, length + 2);
+    this.byKey = atLeast(this.byKey, keys);
+    this.recent = atLeast(this.recent, keys);
+    this.touched = atLeast(this.touched, length + 2);
     this.events += length;
     const uniform = isConstant(batch.site, length) && isConstant(thread, length);
     const kindWords = uniform ? new Int32Array(kind.buffer, kind.byteOffset, length >> 2) : undefined;

@@ -7,6 +7,11 @@ export function grown<T extends Column>(column: T, length: number = 2 * column.l
   return longer;
 }
 
+/** The column itself if it has `length` elements, else a longer copy. */
+export function atLeast<T extends Column>(column: T, length: number): T {
+  return length <= column.length ? column : grown(column, Math.max(length, 2 * column.length));
+}
+
 /** How many of some ascending numbers are at most `limit`. */
 export function countUpTo(ascending: ArrayLike<number>, limit: number, length: number = ascending.length): number {
   let low = 0;

@@ -1,3 +1,4 @@
+import { atLeast } from '../support/columns.js';
 import type { Kind } from './kinds.js';
 
 export const BATCH_ROWS = 65_536;
@@ -110,10 +111,7 @@ export class EventBatch {
   }
 
   reserveData(bytes: number): void {
-    if (bytes <= this.data.length) return;
-    const grown = new Uint8Array(Math.max(bytes, 2 * this.data.length));
-    grown.set(this.data);
-    this.data = grown;
+    this.data = atLeast(this.data, bytes);
   }
 
   /** A view of a row's stored bytes. Bytes past its end, up to the row's size, are zeros. */

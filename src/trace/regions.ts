@@ -1,7 +1,7 @@
 import { InputError } from '../support/errors.js';
 
 /** `log` is the on-chip non-volatile region. */
-export const MEMORY_TYPES = ['pm', 'dram', 'log'] as const;
+const MEMORY_TYPES = ['pm', 'dram', 'log'] as const;
 export type MemoryType = (typeof MEMORY_TYPES)[number];
 
 export interface RegionLabel {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../support/sha256.js';
 import type { EventBatch } from './batch.js';
 
 /** What a producer may be unable to see. `flush-kinds` means that flushes are seen, but not which instruction. */
@@ -91,7 +91,7 @@ export function producedTrace(
     async *batches(): AsyncIterable<EventBatch> {
       yield* produce(trace);
     },
-    hash: async (): Promise<string> => createHash('sha256').update(identity).digest('hex'),
+    hash: async (): Promise<string> => sha256(identity),
   };
   return trace;
 }

@@ -1,6 +1,7 @@
+import { atLeast } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/limits.js';
-import { fillSums, grown, SLOTS } from './tally.js';
+import { fillSums, SLOTS } from './tally.js';
 
 /** An operation keeps its sites in a Map until it has had this many calls, since a trace may name millions. */
 const DENSE_AFTER_CALLS = 32;
@@ -29,7 +30,7 @@ export class OperationTally {
       for (let at = from; at < to; at++) this.sparse.set(cells[at], (this.sparse.get(cells[at]) ?? 0) + counts[at]);
       return;
     }
-    this.dense = grown(this.dense, cellCount);
+    this.dense = atLeast(this.dense, cellCount);
     const { dense } = this;
     for (let at = from; at < to; at++) dense[cells[at]] += counts[at];
   }
@@ -67,7 +68,7 @@ export class ThreadTally {
     if (depth === LIMITS.nesting) {
       throw new InputError(`a thread has more than ${LIMITS.nesting} operations open at once; is an end missing?`);
     }
-    this.totalsAtBegin = grown(this.totalsAtBegin, (depth + 1) * SLOTS);
+    this.totalsAtBegin = atLeast(this.totalsAtBegin, (depth + 1) * SLOTS);
     this.totalsAtBegin.set(this.total, depth * SLOTS);
     this.openLabels.push(label);
     this.journalStarts.push(this.length);
@@ -91,7 +92,7 @@ export class ThreadTally {
     let end = start;
     for (let at = start; at < this.length; at++) {
       const cell = cells[at];
-      if (cell >= merged.length) merged = grown(merged, cell + 1);
+      if (cell >= merged.length) merged = atLeast(merged, cell + 1);
       if (merged[cell] === 0) cells[end++] = cell;
       merged[cell] += counts[at];
     }
@@ -104,7 +105,7 @@ export class ThreadTally {
 
   private makeRoom(): void {
     this.mergeInnermost();
-    this.cells = grown(this.cells, 2 * this.length + 512);
-    this.counts = grown(this.counts, this.cells.length);
+    this.cells = atLeast(this.cells, 2 * this.length + 512);
+    this.counts = atLeast(this.counts, this.cells.length);
   }
 }

@@ -1,7 +1,8 @@
+import { atLeast } from '../../support/columns.js';
 import { userFrame, userSite } from '../../trace/sites.js';
 import { StringTable } from '../../trace/trace.js';
 import type { SiteCounts, Totals } from './counts.js';
-import { fillSums, grown, SLOT_BITS, SLOTS, type TotalsReader } from './tally.js';
+import { fillSums, SLOT_BITS, SLOTS, type TotalsReader } from './tally.js';
 
 const OUTER_FRAME = '\0';
 
@@ -58,7 +59,7 @@ export class Cells {
     const lineKey = (this.lines.intern(this.lineOf(key >> SLOT_BITS)) << SLOT_BITS) | (key & (SLOTS - 1));
     const cell = this.ofLineKey.get(lineKey) ?? this.lineKeys.push(lineKey) - 1;
     this.ofLineKey.set(lineKey, cell);
-    this.ofKey = grown(this.ofKey, key + 1);
+    this.ofKey = atLeast(this.ofKey, key + 1);
     this.ofKey[key] = cell;
     return cell;
   }

@@ -17,14 +17,6 @@ export function fillSums(tally: Float64Array, at = 0): void {
   tally[at + FENCES] = tally[at + Kind.Sfence] + tally[at + Kind.Mfence];
 }
 
-/** The array itself if it has `length` elements, else a longer copy. */
-export function grown<T extends Float64Array | Int32Array>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const longer = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
-  longer.set(array);
-  return longer;
-}
-
 export type TotalsReader = (tally: Float64Array, at?: number) => Totals;
 
 /** Names the numbers of tallies. `whole`, the tally of the trace, shows which unrecorded kinds occur after all. */
