@@ -47,8 +47,8 @@ export interface ScratchFolder {
 }
 
 /** A private temporary folder. It goes away on `remove()`, at exit or on Ctrl-C. */
-export function scratchFolder(): ScratchFolder {
-  const path = withFile('write', tmpdir(), () => mkdtempSync(join(tmpdir(), 'pmscope-')));
+export function scratchFolder(parent: string = tmpdir()): ScratchFolder {
+  const path = withFile('write', parent, () => mkdtempSync(join(parent, 'pmscope-')));
   const erase = (): void => rmSync(path, { recursive: true, force: true });
   const forget = onAbort(erase);
   return {
