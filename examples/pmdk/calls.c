@@ -1,5 +1,8 @@
 /* usage: PROGRAM FOLDER CALL:SIZE:sequential|random:THREADS:WARM_UPS:CALLS:SLOTS:SEED:NAME... */
 #include "calls.h"
+#ifdef TIMED
+#include "timed_loop.h"
+#endif
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,25 +34,29 @@ static void choose_slots(unsigned thread, unsigned short seed[3])
 	}
 }
 
-static void run_steps(const uint32_t *slot, size_t count)
+static void run_steps(unsigned thread, size_t first, size_t count)
 {
 	void (*step)(size_t) = call->step;
-	const uint32_t *end = slot + count;
+#ifdef TIMED
+	run_timed(step, slots[thread], timings[thread] + first, count);
+#else
+	const uint32_t *slot = slots[thread] + first, *end = slot + count;
 	if (current.threads == 1) {
 		while (slot < end) step(*slot++);
 		return;
 	}
 	for (; slot < end; take_turns()) step(*slot++);
+#endif
 }
 
 static void warm_up(unsigned thread)
 {
-	run_steps(slots[thread], current.warm_ups);
+	run_steps(thread, 0, current.warm_ups);
 }
 
 static void measure(unsigned thread)
 {
-	run_steps(slots[thread] + current.warm_ups, current.calls);
+	run_steps(thread, current.warm_ups, current.calls);
 }
 
 static void run_case(const char *text)
@@ -64,6 +71,10 @@ static void run_case(const char *text)
 		fail("not a case: %s", text);
 	current.random = !strcmp(order, "random");
 	for (call = CALLS; call->name && strcmp(call->name, name);) call++;
+#ifdef TIMED
+	if (!strcmp(name, CLOCK_ALONE.name)) call = &CLOCK_ALONE;
+	for (unsigned thread = 0; thread < current.threads; thread++) prepare_timings(thread);
+#endif
 	if (!call->name) fail("this program has no call %s", name);
 
 	char *buffer = aligned_alloc(64, (current.size + 63) & ~(size_t)63);

@@ -3,9 +3,20 @@
 
 #include <libpmem.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static char *base;
 static size_t mapped;
+
+#ifdef TIMED
+/* pmembench copies from a buffer in DRAM that is as large as the mapping, and moves through both alike. */
+static char *sources;
+#define SOURCE(slot) after_clock(sources + (slot) * current.size, ORIGIN)
+#define COPIED(slot) (last_loaded = sources[((slot) + 1) * current.size - 1])
+#else
+#define SOURCE(slot) source
+#define COPIED(slot) (void)0
+#endif
 
 static void map(void)
 {
@@ -14,16 +25,23 @@ static void map(void)
 			     &is_pmem);
 	if (!base) fail("pmem_map_file: %s", pmem_errormsg());
 	if (!is_pmem) fail("the pool is not on persistent memory; set PMEM_IS_PMEM_FORCE=1");
+#ifdef TIMED
+	sources = mmap(NULL, mapped, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+	if (sources == MAP_FAILED) fail("cannot allocate %zu bytes", mapped);
+#endif
 }
 
 static void unmap(void)
 {
 	pmem_unmap(base, mapped);
+#ifdef TIMED
+	munmap(sources, mapped);
+#endif
 }
 
 static char *chunk(size_t slot)
 {
-	return base + slot * current.size;
+	return after_clock(base + slot * current.size, DESTINATION);
 }
 
 static char *dirtied(size_t slot)
@@ -53,31 +71,36 @@ static void sync_pages(size_t slot)
 	if (pmem_msync(dirtied(slot), current.size)) fail("pmem_msync: %s", pmem_errormsg());
 }
 
-/* The five ways to write a chunk with memcpy or memset, whose second argument is FROM. */
-#define WRITERS(function, FROM)                                                      \
+/* The five ways to write a chunk with memcpy or memset, whose second argument is FROM. Each ends with AFTER. */
+#define WRITERS(function, FROM, AFTER)                                               \
 	static void function##_plain(size_t slot)                                    \
 	{                                                                            \
 		function(chunk(slot), FROM, current.size);                           \
+		AFTER;                                                               \
 	}                                                                            \
 	static void function##_then_flush(size_t slot)                               \
 	{                                                                            \
 		pmem_flush(function(chunk(slot), FROM, current.size), current.size);   \
+		AFTER;                                                               \
 	}                                                                            \
 	static void function##_then_persist(size_t slot)                             \
 	{                                                                            \
 		pmem_persist(function(chunk(slot), FROM, current.size), current.size); \
+		AFTER;                                                               \
 	}                                                                            \
 	static void function##_nodrain(size_t slot)                                  \
 	{                                                                            \
 		pmem_##function##_nodrain(chunk(slot), FROM, current.size);          \
+		AFTER;                                                               \
 	}                                                                            \
 	static void function##_persist(size_t slot)                                  \
 	{                                                                            \
 		pmem_##function##_persist(chunk(slot), FROM, current.size);          \
+		AFTER;                                                               \
 	}
 
-WRITERS(memcpy, source)
-WRITERS(memset, 0x5a)
+WRITERS(memcpy, SOURCE(slot), COPIED(slot))
+WRITERS(memset, 0x5a, (void)0)
 
 const struct call CALLS[] = {
 	{"pmem_flush", map, flush, unmap, false},

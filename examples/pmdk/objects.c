@@ -44,7 +44,12 @@ static void atomic_free(size_t slot)
 
 static void tx_alloc(size_t slot)
 {
+#ifdef TIMED
+	/* pmembench does not have the commit flush the new object. */
+	TRANSACTION(objects[slot] = pmemobj_tx_xalloc(current.size, 0, POBJ_XALLOC_NO_FLUSH););
+#else
 	TRANSACTION(objects[slot] = pmemobj_tx_alloc(current.size, 0););
+#endif
 }
 
 static void tx_free(size_t slot)

@@ -7,8 +7,9 @@ import { loadMachines } from '../../src/machine/load.js';
 import { cacheFolder } from '../../src/record/compile.js';
 import { mergePlans } from '../../src/studies/pmdk/plan.js';
 import { recordPlan } from '../../src/studies/pmdk/recordings.js';
-import { benchmarkPmdk } from '../../src/studies/pmdk/run.js';
+import { benchmarkPmdk, runCached } from '../../src/studies/pmdk/run.js';
 import { planBenchmarks } from '../../src/studies/pmdk/select.js';
+import { lessClock, planClock, planTimed } from '../../src/studies/pmdk/timed.js';
 import { traueCounts } from '../../src/studies/pmdk/traue.js';
 import { pmscope, scratch } from '../support/harness.js';
 import { needsPmdk } from './needs.js';
@@ -46,6 +47,25 @@ describe('recorded calls', () => {
   it('cost the same alone as after other cases', async () => {
     const [alone] = await benchmarkPmdk(['pmem_flush'], { size: 256, calls: 400, order: 'sequential' });
     expect(alone.machines[0].meanNs / find('pmem_flush', 256).machines[0].meanNs).toBeCloseTo(1, 1);
+  });
+});
+
+describe('timed calls', () => {
+  it('wait for their own miss, as a chase of pointers does, but do not pay for the clock', async () => {
+    const machines = await loadMachines(['optane-100']);
+    const [{ pm }] = machines;
+    const plans = [
+      planClock(),
+      ...planTimed(['pmem_flush'], { region: '1MiB', calls: 2000 }),
+      ...planTimed(['memset'], { region: 64, calls: 2000 }),
+    ];
+    const results = await runCached('test', mergePlans(plans), machines);
+    const [clockNs] = results.map((result) => result.machines[0].meanNs);
+    const [miss, hit] = lessClock(results).map((result) => result.machines[0]);
+    expect(miss.meanNs / (pm.readNs + pm.media.latencyNs)).toBeCloseTo(1, 0.5);
+    expect(hit.meanNs).toBeGreaterThan(0);
+    expect(hit.meanNs).toBeLessThan(clockNs / 2);
+    expect((hit.meanNs * hit.callsPerSecond) / 1e9).toBeCloseTo(1, 3);
   });
 });
 

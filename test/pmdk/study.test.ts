@@ -5,7 +5,9 @@ import { objectClaims } from '../../src/studies/reproduce/pmdk/object-claims.js'
 import { Results, studyPlans } from '../../src/studies/reproduce/pmdk/sweeps.js';
 
 // The study itself takes too long for a test, so its cases get made-up rates, to see that the verdicts follow them.
-const cases = studyPlans().flatMap((plan) => plan.cases);
+const cases = Object.values(studyPlans())
+  .flat()
+  .flatMap((plan) => plan.cases);
 
 function resultsWith(rateOf) {
   const prediction = (rate) => ({ callsPerSecond: rate, meanNs: 1e9 / rate, media: { readBytes: 0, writeBytes: 0 } });
@@ -50,6 +52,15 @@ describe('the pmdk study', () => {
   it('misses those too when they do not hold', () => {
     const missed = idsBy('miss', ({ size, workload }) => (workload === 'b' ? 9 : 1) / (size ?? 1));
     expect(missed).toEqual(expect.arrayContaining(['random-flat', 'add-range-flat', 'ycsb-b-equals-d']));
+  });
+
+  it('wants msync slower at every size, and every phase of YCSB to scale as published', () => {
+    const butOne = (settings) => {
+      const { benchmark, size, workload, threads } = settings;
+      const faster = (benchmark === 'pmem_msync' && size === 8192) || (workload === 'a' && threads === 16);
+      return faster ? 1.5 * Math.max(1, asPublished(settings)) : asPublished(settings);
+    };
+    expect([...idsBy('miss', butOne), ...idsBy('trend', butOne)]).toEqual(['msync-slower', 'ycsb-scaling']);
   });
 
   it('has each point of its figures once', () => {

@@ -5,6 +5,8 @@ export interface Program {
   /** By its name in pkg-config. */
   library: string;
   debianPackage: string;
+  /** Besides the usual ones, for the compiler. */
+  flags?: string[];
 }
 
 function program(name: string, driver: string, library: string, debianPackage = `${library}-dev`): Program {
@@ -21,6 +23,17 @@ export const PROGRAMS = {
   traue: program('traue', 'calls', 'libpmemobj'),
   hashmap: program('store_hashmap', 'requests', 'libpmemobj'),
   lmdb: program('store_lmdb', 'requests', 'lmdb', 'liblmdb-dev'),
+} as const;
+
+const timed = (plain: Program, name = plain.name): Program => ({ ...plain, name, flags: ['-DTIMED'] });
+
+/** The study's forms of the call benchmarks: see timed.ts. */
+export const TIMED_PROGRAMS = {
+  libpmem: timed(PROGRAMS.libpmem, 'timed_libpmem'),
+  libpmem2: timed(PROGRAMS.libpmem2, 'timed_libpmem2'),
+  objects: timed(PROGRAMS.objects, 'timed_objects'),
+  locks: timed(program('timed_locks', 'calls', 'libpmemobj')),
+  ranges: timed(program('timed_ranges', 'calls', 'libpmemobj')),
 } as const;
 
 /** What makes PMDK and glibc act as on the modelled Intel servers, whatever the recording host is. */

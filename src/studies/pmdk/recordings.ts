@@ -19,7 +19,7 @@ export function compileProgram(program: Program): Promise<string> {
     name: program.name,
     sources: program.sources.map((name) => join(FOLDER, name)),
     dependencies: [...headers, '../pmscope.h'].map((name) => join(FOLDER, name)),
-    flags: ['-O2', '-g', '-pthread', ...libraryFlags(program, '--cflags')],
+    flags: ['-O2', '-g', '-pthread', ...(program.flags ?? []), ...libraryFlags(program, '--cflags')],
     libraries: libraryFlags(program, '--libs'),
   });
 }

@@ -27,7 +27,7 @@ export function figures(results: Results): Figure[] {
     ['Copying', writers('memcpy')],
     ['Setting', writers('memset')],
   ];
-  const objects = ['tx_add_range', 'alloc', 'tx_alloc', 'free', 'tx_free'].map((call) => `pmemobj_${call}`);
+  const objects = ['alloc', 'tx_alloc', 'free', 'tx_free'].map((call) => `pmemobj_${call}`);
   const scaled = SCALED.flatMap((benchmark) => {
     const order = benchmark.startsWith('pmemobj') ? 'sequential' : 'random';
     return results.where(benchmark, { size: 256, order, threads: undefined });
@@ -37,7 +37,8 @@ export function figures(results: Results): Figure[] {
     .map((one) => ({ series: one.benchmark.split('_')[0], x: one.benchmark.replace(/^\w+?_/, ''), y: millions(one) }));
   return [
     ...inBothOrders.flatMap(([title, benchmarks]) => ORDERS.map((order) => bySize(results, title, benchmarks, order))),
-    bySize(results, 'Snapshots and allocation', objects),
+    bySize(results, 'Transactions of 1,000 snapshots', ['pmemobj_tx_add_range']),
+    bySize(results, 'Allocation', objects),
     bySize(results, 'Logs and blocks', ['pmemlog_append', 'pmemblk_write', 'pmemblk_read']),
     byThreads('Scaling at 256 B', scaled),
     { title: 'Locks', mark: 'bar', x: 'lock', y: MILLIONS, points: locks },

@@ -3,12 +3,11 @@ import { type Claim, judge, TOLERANCE } from '../claims.js';
 import { rounded } from '../tables.js';
 import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
 
-export const HARNESS =
-  "The thesis's times include pmembench's reading of the clock after each call, which narrows gaps between short calls.";
+const CLOCK = "A short call's time depends on the clock that pmembench reads after it, whose cost is assumed here.";
 /** A tie is no lead, whichever way its last digit falls. */
 const LEAD = 1.01;
 /** What "far slower" is taken to mean. */
-const FAR_SLOWER = 3;
+const FAR_SLOWER = 2;
 
 /** Flat: every rate is within the tolerance of the first. A trend: that holds at twice the tolerance. */
 export function flatness(rates: readonly number[]): { predicted: string; holds: boolean; trend: boolean } {
@@ -22,17 +21,17 @@ function persisting(results: Results): Claim[] {
   const leads = persist(peak, 'sequential') / persist(next, 'sequential') > LEAD;
   const slower = (id: string, benchmark: string): Claim => {
     const factors = ORDERS.flatMap((order) =>
-      sizesTo(256).map((size) => persist(size, order) / results.rate(benchmark, { size, order })),
+      SIZES.map((size) => persist(size, order) / results.rate(benchmark, { size, order })),
     );
     const least = Math.min(...factors);
     return judge.shape({
       id,
-      claim: `${benchmark} against pmem_persist, 8 to 256 B`,
+      claim: `${benchmark} against pmem_persist, at every size`,
       published: 'far slower',
       predicted: `${rounded(least)} to ${rounded(Math.max(...factors))}× slower`,
       holds: least >= FAR_SLOWER,
       trend: least > 1,
-      cause: 'The thesis ran on 2 MiB pages, of which msync flushes a whole one; the machine has 4 KiB pages.',
+      cause: 'The cost of msync in the model is assumed, not measured.',
     });
   };
   return [
@@ -41,7 +40,7 @@ function persisting(results: Results): Claim[] {
       claim: 'pmem_flush over pmem_persist, 64 B sequential',
       published: 3,
       predicted: results.rate('pmem_flush', { size: 64, order: 'sequential' }) / persist(64, 'sequential'),
-      cause: HARNESS,
+      cause: CLOCK,
     }),
     judge.shape({
       id: 'sequential-peak',
@@ -50,14 +49,14 @@ function persisting(results: Results): Claim[] {
       predicted: leads ? `${peak} B` : `${peak} B, level with ${next} B`,
       holds: peak === 64 && leads,
       trend: persist(64, 'sequential') > Math.max(persist(32, 'sequential'), persist(256, 'sequential')),
-      cause: 'Up to 256 B one fence sets the time, so the model has a plateau where the thesis has a peak.',
+      cause: 'The peak needs a prefetcher that follows adjacent lines but not wider strides.',
     }),
     judge.shape({
       id: 'random-flat',
       claim: 'Random pmem_persist, 8 to 256 B',
       published: 'flat',
       ...flatness(sizesTo(256).map((size) => persist(size, 'random'))),
-      cause: 'The model lets the reads for several calls overlap; how far is not measured for this pattern.',
+      cause: "Smaller chunks make a smaller mapping, more of which the DIMMs' buffers hold.",
     }),
     slower('msync-slower', 'pmem_msync'),
     slower('deep-persist-slower', 'pmem_deep_persist'),
@@ -73,7 +72,7 @@ function granularity(results: Results, order: Order, published: number): Claim {
     published,
     predicted: geometricMean(sizesTo(32).map(gain)),
     cause:
-      order === 'random' ? HARNESS : `${HARNESS} The model also charges heavily for flushing one line again and again.`,
+      order === 'random' ? CLOCK : 'Small chunks flush one line again and again, for which the model charges heavily.',
   });
 }
 

@@ -1,10 +1,13 @@
 import { type Claim, judge, TOLERANCE } from '../claims.js';
 import { rounded } from '../tables.js';
-import { flatness, HARNESS } from './low-level-claims.js';
+import { flatness } from './low-level-claims.js';
 import { geometricMean, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
 
 const JAVA =
   "The thesis drives pmemkv from YCSB's Java client, whose own time and contention are in its figures; this driver is C.";
+
+/** The thesis gives it for every phase. */
+const SCALING = [3, 3.6] as const;
 
 function transactions(results: Results): Claim[] {
   const rate = (call: string, size: number): number => results.rate(`pmemobj_${call}`, { size });
@@ -21,7 +24,7 @@ function transactions(results: Results): Claim[] {
       claim: 'pmemobj_tx_add_range, 8 to 64 B',
       published: 'flat',
       ...flatness(sizesTo(64).map((size) => rate('tx_add_range', size))),
-      cause: 'From 64 B an undo entry takes a second line.',
+      cause: 'At 64 B an undo entry takes a second line.',
     }),
     judge.ratio({
       id: 'add-range-halved',
@@ -30,7 +33,7 @@ function transactions(results: Results): Claim[] {
       predicted: step,
       // Less of a step would count as flat.
       trend: step < 1 - TOLERANCE,
-      cause: 'The extra lines of a 128 B snapshot share their fences with the others, so the model has no such step.',
+      cause: 'One fence for each snapshot sets most of the time in the model, and a further line adds little.',
     }),
     judge.percent({
       id: 'atomic-over-transactional',
@@ -59,12 +62,14 @@ function lock(results: Results, kind: string, calls: string[], published: number
     claim: `Time of a persistent ${kind} over POSIX's`,
     published,
     predicted: 100 * (geometricMean(costs) - 1),
-    cause: HARNESS,
+    cause: "The thesis's short runs include their cold start, which is the same for both locks and narrows the gap.",
   });
 }
 
 function ycsb(results: Results): Claim[] {
   const rate = (workload: string, threads = 1): number => results.rate('ycsb', { records: RECORDS, workload, threads });
+  const offMiddle = (gain: number): number => Math.abs(Math.log(gain / geometricMean(SCALING)));
+  const gains = YCSB_PHASES.map((phase) => rate(phase, 16) / rate(phase));
   return [
     judge.ratio({
       id: 'ycsb-c-over-load',
@@ -75,9 +80,9 @@ function ycsb(results: Results): Claim[] {
     }),
     judge.ratio({
       id: 'ycsb-scaling',
-      claim: 'YCSB on 16 threads over 1, mean of Load and A to D',
-      published: [3, 3.6],
-      predicted: geometricMean(YCSB_PHASES.map((phase) => rate(phase, 16) / rate(phase))),
+      claim: 'YCSB on 16 threads over 1, the furthest off of Load and A to D',
+      published: SCALING,
+      predicted: gains.toSorted((a, b) => offMiddle(b) - offMiddle(a))[0],
       cause: JAVA,
     }),
     judge.ratio({

@@ -2,6 +2,7 @@ import { THESIS_CALLS } from '../../pmdk/call-plans.js';
 import type { PmdkResult } from '../../pmdk/measure.js';
 import { type CaseSettings, mergePlans, type Plan } from '../../pmdk/plan.js';
 import { planBenchmarks } from '../../pmdk/select.js';
+import { planClock, planRanges, planTimed } from '../../pmdk/timed.js';
 
 export const SIZES = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192];
 export const ORDERS = ['random', 'sequential'] as const;
@@ -12,38 +13,44 @@ export const STORE_RUNS = ['fill', 'read', 'delete', 'mixed'];
 export const RECORDS = 2000;
 export const COMPARED = 500;
 /** The calls whose scaling is drawn, at 256 B. */
-export const SCALED = ['pmem_persist', 'pmem_memcpy_persist', 'pmemobj_tx_add_range', 'pmemobj_alloc', 'pmemobj_free'];
+export const SCALED = ['pmem_persist', 'pmem_memcpy_persist', 'pmemobj_alloc', 'pmemobj_free'];
 
 export const sizesTo = (most: number): number[] => SIZES.filter((size) => size <= most);
 export const sizesFrom = (least: number): number[] => SIZES.filter((size) => size >= least);
 
-/** No case comes twice. Where a cache or buffer fills slowly, a sweep takes more calls than usual. */
-export function studyPlans(): Plan[] {
+/** The study's cases; none comes twice. Where a cache or buffer fills slowly, a sweep takes more calls than usual. */
+export function studyPlans(): Record<'timed' | 'hugePages' | 'plain', Plan[]> {
   const order = ORDERS;
-  const table = { size: 1024, records: RECORDS, operations: RECORDS };
-  return mergePlans(
-    [
-      planBenchmarks(['pmem_flush', 'pmem2_persist_line'], { size: SIZES, order }),
-      planBenchmarks(['pmem_persist'], { size: SIZES, order: 'sequential' }),
-      planBenchmarks(['pmem_persist'], { size: sizesTo(256), calls: THESIS_CALLS / 4 }),
-      planBenchmarks(['pmem_persist'], { size: sizesFrom(512) }),
-      planBenchmarks(['pmem_msync', 'pmem_deep_persist', 'pmem2_persist_page'], { size: SIZES, order, calls: 200 }),
-      planBenchmarks(['pmem2_persist_byte'], { size: sizesTo(32), order, calls: THESIS_CALLS }),
-      planBenchmarks(['mem*+persist', 'pmem_mem*'], { size: SIZES, order }),
-      planBenchmarks(['pmemobj_tx_*', 'pmemobj_alloc', 'pmemobj_free'], { size: SIZES, order: 'sequential' }),
-      planBenchmarks(['pmem_persist', 'pmem_memcpy_persist'], { size: 256, threads: THREADS.slice(1) }),
-      planBenchmarks(SCALED.slice(2), { size: 256, order: 'sequential', threads: THREADS.slice(1) }),
-      planBenchmarks(['*lock']),
-      planBenchmarks(['pmemlog_*', 'pmemblk_*'], { size: SIZES }),
-      planBenchmarks(['ycsb'], { ...table, threads: [1, 4, 16] }),
-      planBenchmarks([...STORE_RUNS, 'ycsb'], {
-        store: ['hashmap', 'lmdb'],
-        size: 1024,
-        records: COMPARED,
-        operations: COMPARED,
-      }),
-    ].flat(),
-  );
+  const allocator = ['pmemobj_*alloc', 'pmemobj_*free'];
+  const persists = ['pmem_persist', 'pmem2_persist_line'];
+  const compared = { store: ['hashmap', 'lmdb'], size: 1024, records: COMPARED, operations: COMPARED };
+  const timed = [
+    planClock(),
+    planTimed(['pmem_flush'], { size: SIZES, order }),
+    planTimed(persists, { size: SIZES, order: 'sequential' }),
+    planTimed(persists, { size: sizesTo(256), calls: THESIS_CALLS / 4 }),
+    planTimed(persists, { size: sizesFrom(512) }),
+    planTimed(['pmem2_persist_page'], { size: SIZES, order, calls: 200 }),
+    planTimed(['pmem2_persist_byte'], { size: sizesTo(32), calls: THESIS_CALLS }),
+    planTimed(['pmem2_persist_byte'], { size: sizesTo(32), order: 'sequential' }),
+    planTimed(['mem*+persist', 'pmem_mem*'], { size: SIZES, order }),
+    planRanges(SIZES, 2),
+    planTimed(allocator, { size: SIZES, order: 'sequential' }),
+    planTimed(['pmem_persist', 'pmem_memcpy_persist'], { size: 256, threads: THREADS.slice(1) }),
+    planTimed(SCALED.slice(2), { size: 256, order: 'sequential', threads: THREADS.slice(1) }),
+    planTimed(['*lock']),
+  ];
+  const plain = [
+    planBenchmarks(['pmemlog_*', 'pmemblk_*'], { size: SIZES }),
+    planBenchmarks(['ycsb'], { size: 1024, records: RECORDS, operations: RECORDS, threads: [1, 4, 16] }),
+    planBenchmarks([...STORE_RUNS, 'ycsb'], compared),
+  ];
+  return {
+    timed: mergePlans(timed.flat()),
+    // Each call flushes 32,768 lines, so a few are enough.
+    hugePages: planTimed(['pmem_msync', 'pmem_deep_persist'], { size: SIZES, order, calls: 4 }),
+    plain: mergePlans(plain.flat()),
+  };
 }
 
 type Where = Omit<Partial<CaseSettings>, 'benchmark'>;

@@ -1,0 +1,59 @@
+import { callPlan } from './call-plans.js';
+import type { PmdkResult } from './measure.js';
+import type { PmdkParameters } from './parameters.js';
+import type { Plan } from './plan.js';
+import { PROGRAMS, type Program, TIMED_PROGRAMS } from './programs.js';
+import { planBenchmarks } from './select.js';
+
+// Call benchmarks as PMDK's pmembench runs them, for the study alone. See examples/pmdk/timed_loop.h.
+
+const CLOCK = 'clock';
+/** The object, and the undo log of all its ranges. */
+const RANGES_POOL_BYTES = 48 * 2 ** 20;
+
+const TIMED = new Map<Program, Program>([
+  [PROGRAMS.libpmem, TIMED_PROGRAMS.libpmem],
+  [PROGRAMS.libpmem2, TIMED_PROGRAMS.libpmem2],
+  [PROGRAMS.objects, TIMED_PROGRAMS.objects],
+  [PROGRAMS.locks, TIMED_PROGRAMS.locks],
+]);
+
+export function planTimed(patterns: readonly string[], parameters: PmdkParameters = {}): Plan[] {
+  return planBenchmarks(patterns, parameters).map((plan) => {
+    const program = TIMED.get(plan.program);
+    if (!program) throw new Error(`${plan.program.name} has no timed form`);
+    return { ...plan, program };
+  });
+}
+
+/** A call is a transaction of 1,000 snapshots, of up to 8 KiB each. */
+export function planRanges(size: readonly number[], calls: number): Plan[] {
+  return planBenchmarks(['pmemobj_tx_add_range'], { size, calls }).map((plan) => ({
+    ...plan,
+    program: TIMED_PROGRAMS.ranges,
+    poolBytes: RANGES_POOL_BYTES,
+  }));
+}
+
+/** The case that `lessClock` needs. */
+export function planClock(): Plan {
+  const summary = 'Read the clock';
+  return callPlan(
+    { name: CLOCK, summary, parameters: [], program: TIMED_PROGRAMS.libpmem, target: 'thread', usualCalls: 4000 },
+    {},
+  );
+}
+
+/** The results of timed cases on one machine, less the time of reading the clock alone, as pmembench reports them. */
+export function lessClock(results: readonly PmdkResult[]): PmdkResult[] {
+  const clock = results.find(({ benchmark }) => benchmark === CLOCK);
+  if (!clock) throw new Error('the clock was not measured');
+  const clockNs = clock.machines[0].meanNs;
+  return results
+    .filter((result) => result !== clock)
+    .map(({ machines: [timed], ...result }) => {
+      const slowestNs = (1e9 * result.threads) / timed.callsPerSecond - clockNs;
+      const callsPerSecond = (1e9 * result.threads) / slowestNs;
+      return { ...result, machines: [{ ...timed, meanNs: timed.meanNs - clockNs, callsPerSecond }] };
+    });
+}
