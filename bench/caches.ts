@@ -50,19 +50,25 @@ async function* againstBaseline(bench: Bench, pattern: Pattern): AsyncIterable<F
   yield timeRatio(`Dinero IV / baseline, ${pattern}`, peer.cpuSeconds, baseline.cpuSeconds);
 }
 
-const VANS_REQUESTS = 100_000;
-
-/** VANS has no caches, so both get the same memory requests. */
+/** VANS has no caches, so both get `random` as memory requests. It slows down as it goes, so it gets only the first few. */
 async function* againstVans(bench: Bench): AsyncIterable<Figure> {
   const { vans, vansConfig } = bench.options;
   if (!vans || !vansConfig) return;
-  const source = await arrowTrace(bench, 'random', VANS_REQUESTS);
-  const requests = await bench.input('requests.vans', (path) =>
-    bench.once([...PMSCOPE, 'export', source, '--format', 'vans', '-o', path]),
-  );
-  const peer = bench.once([vans, '-c', vansConfig, '-t', requests]);
-  const ours = bench.pmscope('replay', requests, '--format', 'vans', '--set', 'pm.dimms=1');
-  yield timeRatio(`VANS / optane-100, ${VANS_REQUESTS} requests`, peer.cpuSeconds, ours.cpuSeconds);
+  const rate = async (job: string, requests: number, command: string[]): Promise<Figure> => {
+    const source = await arrowTrace(bench, 'random', requests);
+    const trace = await bench.input(`${requests}.vans`, (path) =>
+      bench.once([...PMSCOPE, 'export', source, '--format', 'vans', '-o', path]),
+    );
+    const { cpuSeconds } = bench.once([...command, trace]);
+    return {
+      job,
+      value: requests / cpuSeconds,
+      unit: 'requests/s',
+      basis: `${requests} in ${cpuSeconds.toFixed(2)} s`,
+    };
+  };
+  yield await rate('VANS', 3000, [vans, '-c', vansConfig, '-t']);
+  yield await rate('optane-100 with one DIMM', 2e6, [...PMSCOPE, 'replay', '--set', 'pm.dimms=1']);
 }
 
 export async function* caches(bench: Bench): AsyncIterable<Figure> {

@@ -45,8 +45,10 @@ const [work, dinero, vans, vansConfig] = [values.work, values.dinero, values.van
 const bench = new Bench({ work: work ?? scratchFolder().path, runs: Number(values.runs), dinero, vans, vansConfig });
 const figures: Figure[] = [];
 for (const name of names) {
-  process.stderr.write(`measuring ${name}\n`);
-  for await (const figure of PARTS[name](bench)) figures.push(figure);
+  for await (const figure of PARTS[name](bench)) {
+    process.stderr.write(`measured ${figure.job}: ${figure.basis}\n`);
+    figures.push(figure);
+  }
 }
 const title = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}; CPU time of the whole process unless stated`;
 const rows = figures.map((figure) => [figure.job, figure.value, figure.unit, ...verdict(figure), figure.basis]);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { bytes } from '../../machine/units.js';
+import { combinationCount, combinations as everyCombination } from '../../support/combinations.js';
 import { InputError } from '../../support/errors.js';
 import { parseWith } from '../../support/schema.js';
 import { suggest } from '../../support/suggest.js';
@@ -73,15 +74,11 @@ export function checkParameters(parameters: PmdkParameters, benchmarks: readonly
 
 /** Every combination of the values that were given for `names`; the last name varies fastest. */
 export function combinations(parameters: PmdkParameters, names: readonly ParameterName[]): Chosen[] {
-  let all: object[] = [{}];
-  for (const name of names) {
-    const given = parameters[name];
-    if (given === undefined) continue;
-    const values = [given].flat();
-    if (all.length * values.length > MOST_COMBINATIONS) {
-      throw new InputError(`the parameters make more than ${MOST_COMBINATIONS} cases`);
-    }
-    all = all.flatMap((known) => values.map((value) => ({ ...known, [name]: value })));
+  const choices = names
+    .filter((name) => parameters[name] !== undefined)
+    .map((name) => [name, [parameters[name]].flat()] as const);
+  if (combinationCount(choices) > MOST_COMBINATIONS) {
+    throw new InputError(`the parameters make more than ${MOST_COMBINATIONS} cases`);
   }
-  return all.map((one) => parseWith(schema, one, 'parameter'));
+  return everyCombination(choices).map((one) => parseWith(schema, one, 'parameter'));
 }
