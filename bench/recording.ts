@@ -9,13 +9,15 @@ export async function* recording(bench: Bench): AsyncIterable<Figure> {
     rmSync(pool, { force: true });
     return bench.once([...tool, ...command], env);
   };
-  const record = (): Cost => {
+  const record = (...launcher: string[]): Cost => {
     rmSync(trace, { force: true });
-    return under(...PMSCOPE, 'record', '--op', op, '-o', trace, '--');
+    return under(...launcher, ...PMSCOPE, 'record', '--op', op, '-o', trace, '--');
   };
   // The first recording on a machine also compiles the recorder.
   record();
-  const recorded = bench.best(record);
+  const recorded = bench.best(() => record());
+  // A recording is two processes, and where two cores share their units each slows the other.
+  const pinned = bench.best(() => record('taskset', '-c', '0'));
   // Cachegrind does not know clwb or clflushopt, and hides them from PMDK, which then uses clflush.
   const peer = bench.best(() =>
     under('valgrind', '--tool=cachegrind', '--cache-sim=yes', '--cachegrind-out-file=/dev/null'),
@@ -23,6 +25,7 @@ export async function* recording(bench: Bench): AsyncIterable<Figure> {
   const replayed = bench.pmscope('replay', trace, '--json');
   const { events } = JSON.parse(replayed.stdout).runs[0];
   yield timeRatio('record / cachegrind', recorded.cpuSeconds, peer.cpuSeconds, { atMost: 1 });
+  yield timeRatio('the same on one core', pinned.cpuSeconds, peer.cpuSeconds);
   yield timeRatio('record and replay / cachegrind', recorded.cpuSeconds + replayed.cpuSeconds, peer.cpuSeconds, {
     atMost: 1.5,
   });
