@@ -40,6 +40,21 @@ const AXES = [
   { title: 'working set per thread (B)', of: (row: Measurement): number => (row.workingSetBytes ?? 1) / row.threads },
 ];
 
+const BINARY_LABEL = [30, 20, 10]
+  .map((bits, index) => `datum.value >= ${2 ** bits} ? datum.value / ${2 ** bits} + '${'GMK'[index]}i' : `)
+  .join('')
+  .concat('datum.value');
+
+function bars(values: object[], unit: string): Figure['spec'] {
+  const encoding = {
+    y: { field: 'panel', title: null },
+    yOffset: { field: 'source' },
+    x: { field: 'value', type: 'quantitative', title: unit },
+    color: { field: 'source', title: null },
+  };
+  return { data: { values }, mark: 'bar', encoding };
+}
+
 /** One panel for each machine and kind of access, along whichever column varies most. */
 function curves(title: string, pairs: [Measurement, Point][]): Figure {
   const spread = (axis: (typeof AXES)[number]): number => new Set(pairs.map(([row]) => axis.of(row))).size;
@@ -53,7 +68,10 @@ function curves(title: string, pairs: [Measurement, Point][]): Figure {
     const shown = Object.entries({ predicted, measured }).filter(([, value]) => value !== null);
     return shown.map(([source, value]) => ({ id, panel, x: axis.of(row), source, value }));
   });
-  const [[{ metric, unit }]] = pairs;
+  const [[{ unit }]] = pairs;
+  // Panels of one point each make no curve.
+  if (new Set(values.map(({ panel }) => panel)).size === pairs.length)
+    return { type: 'figure', title, spec: bars(values, unit) };
   const spec = {
     data: { values },
     width: 200,
@@ -66,14 +84,14 @@ function curves(title: string, pairs: [Measurement, Point][]): Figure {
         type: 'quantitative',
         title: axis.title,
         scale: { type: 'log', base: 2 },
-        axis: { format: '~s', tickCount: 5 },
+        axis: { labelExpr: BINARY_LABEL, tickCount: 5 },
       },
       y: { field: 'value', type: 'quantitative', title: unit },
       color: { field: 'source', title: null, legend: { orient: 'top' } },
       detail: { field: 'source' },
     },
   };
-  return { type: 'figure', title, caption: metric.replaceAll('_', ' '), spec };
+  return { type: 'figure', title, spec };
 }
 
 export function validationBlocks(rows: readonly Measurement[], validation: Validation): Block[] {
