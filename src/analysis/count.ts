@@ -1,6 +1,6 @@
 import { breathe } from '../support/cleanup.js';
 import { atLeast } from '../support/columns.js';
-import type { EventBatch } from '../trace/batch.js';
+import { type EventBatch, isConstant } from '../trace/batch.js';
 import { Kind } from '../trace/kinds.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
 import { OperationTally, ThreadTally } from './count/calls.js';
@@ -17,11 +17,6 @@ const LAST_BOUNDARY: number = Kind.End;
 const KEY_SHIFT: number = SLOT_BITS;
 /** Of four kinds in a word, the bits that only a kind other than load (0) and store (1) sets. */
 const NOT_PLAIN = 0xfefefefe | 0;
-
-function isConstant(column: Uint32Array, rows: number): boolean {
-  const bytes = new Uint8Array(column.buffer, column.byteOffset, 4 * rows);
-  return Buffer.compare(bytes.subarray(4), bytes.subarray(0, -4)) === 0;
-}
 
 /** Counts a trace batch by batch, so that it can share a pass with other analyses. */
 export class Counter {
@@ -46,7 +41,7 @@ export class Counter {
     this.recent = atLeast(this.recent, keys);
     this.touched = atLeast(this.touched, length + 2);
     this.events += length;
-    const uniform = isConstant(batch.site, length) && isConstant(thread, length);
+    const uniform = isConstant(batch.site, 4 * length, 4) && isConstant(thread, 4 * length, 4);
     const kindWords = uniform ? new Int32Array(kind.buffer, kind.byteOffset, length >> 2) : undefined;
     for (let row = 0; row < length; ) {
       const id = thread[row];

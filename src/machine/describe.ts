@@ -1,3 +1,4 @@
+import { valueAtPath } from '../support/dotted-path.js';
 import { type Origin, readSettings } from './layers.js';
 import type { Overrides } from './load.js';
 import { settingReference } from './reference.js';
@@ -17,7 +18,7 @@ export interface DescribedSetting {
 export function settingAt(machine: Machine, path: string): unknown {
   const [, region] = /^caching\.regions\.(.*)$/s.exec(path) ?? [];
   if (region !== undefined) return machine.caching.regions[region];
-  return path.split('.').reduce<unknown>((section, key) => Reflect.get(Object(section), key), machine);
+  return valueAtPath(machine, path);
 }
 
 /** A machine, and where each of its values comes from. */

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Machine } from '../machine/schema.js';
+import { valueAtPath } from '../support/dotted-path.js';
 import { InputError } from '../support/errors.js';
 import { packagePath } from '../support/package.js';
 import type { EventBatch } from '../trace/batch.js';
@@ -140,7 +141,7 @@ export class Engine {
   private questions(settings: object): object {
     const at = (pointer: number): unknown => {
       const path = this.text(pointer);
-      const value = path.split('.').reduce<unknown>((section, key) => Reflect.get(Object(section), key), settings);
+      const value = valueAtPath(settings, path);
       if (value === undefined) throw new TypeError(`the machine has no setting ${path}`);
       return value;
     };

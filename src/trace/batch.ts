@@ -126,6 +126,12 @@ export class EventBatch {
   }
 }
 
+/** Whether the first `length` bytes of a column are its first `period` bytes over and over. */
+export function isConstant(column: ArrayBufferView, length: number, period: number): boolean {
+  const bytes = new Uint8Array(column.buffer, column.byteOffset, length);
+  return Buffer.compare(bytes.subarray(period), bytes.subarray(0, -period)) === 0;
+}
+
 export function joinWords(column: Uint32Array, row: number): bigint {
   return (BigInt(column[2 * row + 1]) << 32n) | BigInt(column[2 * row]);
 }

@@ -1,4 +1,5 @@
 import zstd from 'zstd-napi/binding.js';
+import { isConstant } from '../batch.js';
 
 /** Arrow puts each buffer's decompressed length before it, or -1 where the buffer is stored as it is. */
 const PREFIX_BYTES = 8;
@@ -72,7 +73,7 @@ export class BodyEncoder {
 
   /** A constant column is compressed once. */
   private compress(buffer: Uint8Array, target: Buffer, index: number): number {
-    if (Buffer.compare(buffer.subarray(8), buffer.subarray(0, -8)) !== 0) {
+    if (!isConstant(buffer, buffer.length, 8)) {
       return this.context.compress(target, buffer, buffer.length === this.hurriedLength ? HURRIED_LEVEL : ZSTD_LEVEL);
     }
     const key = `${buffer.length} ${buffer.subarray(0, 8).join()}`;

@@ -14,7 +14,7 @@ import type { Schema } from 'apache-arrow/schema';
 import { breathe } from '../../support/cleanup.js';
 import { type ByteSink, writeWhole } from '../../support/output-file.js';
 import { VERSION } from '../../support/package.js';
-import type { EventBatch } from '../batch.js';
+import { type EventBatch, isConstant } from '../batch.js';
 import { KIND_NAMES } from '../kind-names.js';
 import type { Trace, TraceInfo } from '../trace.js';
 import { BodyEncoder, padded } from './compression.js';
@@ -63,8 +63,7 @@ class MessageWriter {
     if (this.sizeWords.length < 2 * rows) this.sizeWords = new Uint32Array(2 * batch.capacity);
     const { sizeWords } = this;
     splitSizes(size, rows, sizeWords);
-    const threadBytes = bytesOf(thread, rows);
-    const oneThread = Buffer.compare(threadBytes.subarray(4), threadBytes.subarray(0, -4)) === 0;
+    const oneThread = isConstant(thread, 4 * rows, 4);
     for (let row = 0, last = -1; row < (oneThread ? 1 : rows); row++) {
       if (thread[row] === last) continue;
       last = thread[row];

@@ -16,7 +16,7 @@ import { combineWrite, NON_TEMPORAL_COST, sendLine } from './writes';
 
 const ATOMIC_NS: f64 = setting('cpu.atomicNs');
 /** Whether a cache has already filtered the trace's requests. */
-export const PAST_CACHES: bool = flag('run.pastCaches');
+const PAST_CACHES: bool = flag('run.pastCaches');
 
 function loadLine(thread: Thread, event: Event, line: u64): f64 {
   if (PAST_CACHES) return loadPastCaches(thread, line, thread.issuedAt(event.dep));
