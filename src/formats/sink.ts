@@ -6,6 +6,8 @@ import type { StringTable, TraceInfo } from '../trace/trace.js';
 import { BadRecord } from './bad-record.js';
 import { NO_ADDRESS, WORD, type Word } from './word.js';
 
+const LEAST_SIZE_LIMIT = Math.min(LIMITS.accessBytes, LIMITS.flushBytes, LIMITS.faultBytes);
+
 /** A limit of the whole trace was passed, so skipping the record would not help. */
 export class OverLimit extends BadRecord {}
 
@@ -36,7 +38,7 @@ export class EventSink {
 
   /** A reader checks a whole record before it adds anything, so that a bad one leaves no event behind. */
   add(thread: number, kind: Kind, address: Readonly<Word> = NO_ADDRESS, size = 0): void {
-    if (size > LIMITS.accessBytes) checkSize(kind, size);
+    if (size > LEAST_SIZE_LIMIT) checkSize(kind, size);
     if (thread !== this.lastThread) this.meet(thread);
     if (this.batch.full) {
       this.filled.push(this.batch);
@@ -132,8 +134,13 @@ export class EventSink {
   }
 }
 
+function sizeLimit(kind: Kind): number {
+  if (kind <= Kind.Prefetch) return LIMITS.accessBytes;
+  if (isFlush(kind) || kind === Kind.Invalidate || kind === Kind.Msync) return LIMITS.flushBytes;
+  return kind === Kind.Fault ? LIMITS.faultBytes : Number.MAX_SAFE_INTEGER;
+}
+
 function checkSize(kind: Kind, size: number): void {
-  const isRange = isFlush(kind) || kind === Kind.Invalidate || kind === Kind.Msync;
-  const limit = kind <= Kind.Prefetch ? LIMITS.accessBytes : isRange ? LIMITS.flushBytes : Number.MAX_SAFE_INTEGER;
+  const limit = sizeLimit(kind);
   if (size > limit) throw new BadRecord(`the size ${size} is above the limit of ${limit} bytes`);
 }

@@ -129,12 +129,18 @@ export const machineSchema = z.strictObject({
     epochsInFlight: whole(1, 1024).describe('Epochs, or under buffered-strict stores, that a thread can run ahead of'),
     epochLines: whole(1, 8192).describe('Lines after which an epoch is split'),
     atomicBytes: powerOfTwoBytes(1, 256).describe('The widest store that cannot tear'),
-    pageBytes: powerOfTwoBytes(4096, 2 ** 21).describe('The unit of msync'),
+    pageBytes: powerOfTwoBytes(4096, 2 ** 21).describe('The unit of msync and of page faults'),
     msyncNs: time('The system call'),
     msyncPageNs: time('Per dirty page, besides its flushes: protecting it, and the fault on its next store'),
     deepFlushNs: time('A deep flush, besides draining the modules'),
     pcommitNs: time('A pcommit, besides draining the modules'),
   }),
+  faults: z
+    .strictObject({
+      enabled: z.boolean().default(false).describe('A page faults on its first access; if not, all is prefaulted'),
+      trapNs: nanoseconds().default(1000).describe('A fault, besides zeroing a new page'),
+    })
+    .prefault({}),
   caching: z.strictObject({
     mode: cachingMode.describe('How PM is cached'),
     regions: z.record(z.string(), cachingMode).default({}).describe("The mode by a region's name or file name"),

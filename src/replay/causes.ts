@@ -16,6 +16,7 @@ export const CAUSES = {
   sync: 'msync, deep flush or pcommit',
   'persist-order': 'a persistency model other than x86 holds the thread back',
   log: 'the on-chip log region',
+  'page-fault': 'the kernel maps a page on its first access, and zeroes it if it is new',
   wait: "another thread's release",
   lookahead: "idle because the thread's next event lay beyond the replay's window; never part of an operation",
 } as const;

@@ -15,15 +15,16 @@ export enum Cause {
   Sync = 10,
   PersistOrder = 11,
   Log = 12,
-  Wait = 13,
-  Lookahead = 14,
+  PageFault = 13,
+  Wait = 14,
+  Lookahead = 15,
 }
 
 /** A thread's account has a slot for each cause, and then these. */
 export enum Slot {
-  MediaRead = 15,
-  MediaWrite = 16,
-  Count = 17,
+  MediaRead = 16,
+  MediaWrite = 17,
+  Count = 18,
 }
 
 /** What an address is backed by and, for PM, how it is cached. */

@@ -11,7 +11,7 @@ export const GROUPS = {
   clflush: COLOURS.orange,
   fences: COLOURS.red,
   'locks, waits': COLOURS.pink,
-  'msync, pcommit': COLOURS.yellow,
+  'kernel, pcommit': COLOURS.yellow,
   idle: '#8f959e40',
 } as const;
 
@@ -33,7 +33,8 @@ export const CAUSE_LOOKS: Record<CauseName, [Group, string]> = {
   'persist-order': ['fences', 'waiting for ordered persists'],
   atomic: ['locks, waits', 'in locked instructions'],
   wait: ['locks, waits', 'waiting for other threads'],
-  sync: ['msync, pcommit', 'in msync, deep flushes or pcommit'],
+  sync: ['kernel, pcommit', 'in msync, deep flushes or pcommit'],
+  'page-fault': ['kernel, pcommit', 'in page faults'],
   lookahead: ['idle', "idle beyond the replay's window"],
 };
 

@@ -51,6 +51,10 @@ export enum Kind {
   Invalidate = 30,
   /** No access: it only carries `gap` instructions. */
   Compute = 31,
+  /** No load passes it in either direction. It orders no store or flush. */
+  Lfence = 32,
+  /** The first access to the page [addr, addr + size) of a mapping comes next. */
+  Fault = 33,
 }
 
 /** Bits of the `flags` column. */
@@ -61,4 +65,8 @@ export enum Flag {
   Kernel = 2,
   /** A flush or invalidate of the whole cache, whatever its address. */
   WholeCache = 4,
+  /** A fault on a page that its file has no data for yet, so that the kernel zeroes it. */
+  Unwritten = 8,
+  /** A fault that happens where pages are 2 MiB. Those without this flag happen where they are smaller. */
+  HugePage = 16,
 }

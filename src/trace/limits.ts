@@ -7,6 +7,8 @@ export const LIMITS = {
   accessBytes: 64 * 2 ** 20,
   /** Bytes that one flush covers. */
   flushBytes: 2 ** 40,
+  /** Bytes of the page that one fault maps. */
+  faultBytes: 2 * 2 ** 20,
   /** Bytes of one Arrow batch, decompressed. */
   batchBytes: 2 ** 30,
 } as const;

@@ -13,6 +13,7 @@ const POOL = 0x100000;
 const program = (body) =>
   traceFromEvents([region(POOL, 2 ** 24), ...times(200, (index) => op('put', ...body(POOL + 4096 * (index + 1))))]);
 const lines = (slot, make) => times(4, (line) => make(slot + 64 * line));
+const afterBystanders = (event) => [{ kind: 'fault', addr: POOL, size: 4096 }, { kind: 'lfence' }, event];
 const data = filled(64, 1);
 
 test.each([
@@ -23,6 +24,11 @@ test.each([
     'use-clwb',
     (slot) => [lines(slot, S), at('here', lines(slot, CLFLUSH))],
     (slot) => [lines(slot, S), lines(slot, F), N],
+  ],
+  [
+    'use-clwb',
+    (slot) => [lines(slot, S), at('here', lines(slot, CLFLUSH).flatMap(afterBystanders))],
+    (slot) => [lines(slot, S), lines(slot, F).flatMap(afterBystanders), N],
   ],
   [
     'use-ntstores',

@@ -44,6 +44,8 @@ test.each([
   ['kind,addr,label\nbegin,,a\nend,,b\n', /line 3: expected the end of "a"/],
   ['kind,addr,label\nbegin,,"a\nstore,1,\n', /line 2: a quoted cell/],
   ['kind,addr,label\nstore,1,\ninfo,,level=memory\n', /line 3.*above the first event/],
+  ['kind,addr,size\nfault,0,2097153\n', /limit of 2097152 bytes/],
+  ['kind,addr,size\nfault,0,\n', /a size for the fault/],
   ['kind,addr,size\nstore,0,67108865\n', /limit of 67108864 bytes/],
   ['0x4: R 0x40\n0x4: W 0x80\n0x4: W 0x80; TID: 2\n', /line 3: expected the end of the line/],
   ['==1== START|FENCE|STORE;0x40;zz;0x8|FENCE|STOP\n', /line 1, record 2: expected a hexadecimal value/],

@@ -22,7 +22,7 @@ async function windowsOf(trace) {
   let open = null;
   for await (const { kind, gap } of eventsOf(trace)) {
     const name = STEPCOUNT_NAMES[kind] ?? kind;
-    if (open) open.steps += gap + Number(['load', 'store', ...COMPARED].includes(name));
+    if (open) open.steps += gap + Number(['load', 'store', 'lfence', ...COMPARED].includes(name));
     if (open && COMPARED.includes(name)) open[name]++;
     if (kind === 'end') open = null;
     if (kind !== 'begin') continue;

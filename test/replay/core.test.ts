@@ -23,6 +23,17 @@ test('misses further apart than the reorder window do not overlap', async () => 
   expect(await stalled(cpu.reorderWindow)).toBeGreaterThan(1.8 * (await stalled(0.6 * cpu.reorderWindow)));
 });
 
+test('an lfence keeps independent misses apart, as if each depended on the last', async () => {
+  const fenced = randomLoads().flatMap((event) => [event, { kind: 'lfence' }]);
+  expect((await timeOf(fenced)) / (await timeOf(randomLoads({ dep: 1 })))).toBeCloseTo(1, 2);
+});
+
+test('an lfence waits for no store, flush or sfence', async () => {
+  const writes = (between) => times(200, (index) => [...persist(scattered(index)), between]);
+  const plain = await timeOf(writes({ kind: 'compute', gap: 1 }));
+  expect((await timeOf(writes({ kind: 'lfence' }))) / plain).toBeCloseTo(1, 2);
+});
+
 test('a pointer read from a line that is still on its way holds up the load that follows it', async () => {
   const nodes = times(100, (index) => [load(scattered(index), { dep: 1 }), load(scattered(index) + 8, { dep: 2 })]);
   expect((await timeOf(nodes)) / 100).toBeGreaterThan(pm.readNs + pm.media.latencyNs);

@@ -5,6 +5,7 @@ import { totalNs } from '../../src/replay/causes.js';
 import { replay } from '../../src/replay/replay.js';
 import { EventBatch } from '../../src/trace/batch.js';
 import { traceFromEvents } from '../../src/trace/events.js';
+import { Flag } from '../../src/trace/kinds.js';
 
 const SMALL = {
   'caches.l1.size': 1536,
@@ -28,6 +29,7 @@ const machines = await Promise.all([
     { 'memoryMode.enabled': true, 'memoryMode.size': 4096 },
     { 'caching.mode': 'adaptive', 'caching.sampleNs': 500 },
     { 'caching.mode': 'write-through' },
+    { 'faults.enabled': true },
     ...['strict', 'buffered-strict', 'epoch', 'buffered-epoch', 'speculative', 'strand'].map((model) => ({
       'persistence.model': model,
     })),
@@ -35,7 +37,8 @@ const machines = await Promise.all([
 ]);
 
 const accesses = ['load', 'load', 'load', 'store', 'store', 'store', 'ntstore', 'rmw', 'prefetch'];
-const others = 'clflush clflushopt clwb sfence mfence pcommit msync begin end acquire release strand deepflush compute';
+const others =
+  'clflush clflushopt clwb sfence mfence lfence pcommit msync begin end acquire release strand deepflush fault compute';
 
 function events(threads) {
   const common = {
@@ -58,6 +61,7 @@ function events(threads) {
         ...common,
         kind: fc.constantFrom(...others.split(' ')),
         label: fc.constantFrom('x', 'y'),
+        flags: fc.constantFrom(0, Flag.Unwritten),
       }),
     },
     {

@@ -150,7 +150,8 @@ export class Rewriter implements PieceListener {
   /** One fence serves a series of flushes, and the program's own will do if it comes next. */
   private payFence(source: EventBatch, row: number): void {
     const kind = source.kind[row];
-    if (isFlush(kind) || (kind <= Kind.Store && !this.isPm(source, row))) return;
+    if (isFlush(kind) || kind === Kind.Fault || kind === Kind.Lfence) return;
+    if (kind <= Kind.Store && !this.isPm(source, row)) return;
     if (isFence(kind)) this.thread.owesFenceAt = -1;
     else this.addFence();
   }

@@ -10,9 +10,11 @@ import { WORD, Word } from '../word.js';
 import { type Cells, COLUMN_NAMES, Column } from './cells.js';
 
 const kindsNamed = (names: string): boolean[] => KIND_NAMES.map((name) => names.split(' ').includes(name));
-export const ADDRESS_IS_OPTIONAL = kindsNamed('sfence mfence pcommit begin end strand txbegin txend deepflush compute');
-const SIZE_IS_REQUIRED = kindsNamed('region unmap txadd txremove txignore clean volatile persistent');
-const ALL_FLAGS = Flag.NoValue | Flag.Kernel | Flag.WholeCache;
+export const ADDRESS_IS_OPTIONAL = kindsNamed(
+  'sfence mfence pcommit begin end strand txbegin txend deepflush compute lfence',
+);
+const SIZE_IS_REQUIRED = kindsNamed('region unmap txadd txremove txignore clean volatile persistent fault');
+const ALL_FLAGS = Flag.NoValue | Flag.Kernel | Flag.WholeCache | Flag.Unwritten | Flag.HugePage;
 
 export function kindNamed(text: string): Kind {
   const kind = KIND_BY_NAME.get(text) ?? KIND_BY_NAME.get(text.trim().toLowerCase());

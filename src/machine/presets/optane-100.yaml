@@ -50,6 +50,7 @@ assumed:
     msyncPageNs: 1.5us
     deepFlushNs: 3us
     pcommitNs: 100
+  faults: { enabled: false, trapNs: 1us }
   caching: { mode: write-back, pageBytes: 4KiB, sampleNs: 1ms, restNs: 3ms }
   pm:
     writeBuffer.replacement: random

@@ -29,9 +29,16 @@ open_access(Place *place, Kind kind, Addr address, UInt size, UInt taint) {
   return row;
 }
 
+/* Whether the access is to PM. If it is the first to its page, the fault is recorded. */
+static inline __attribute__((always_inline)) Bool reaches_pm(Place *place, Addr address) {
+  if (!is_pm(address, place->size)) return False;
+  if (UNLIKELY(!is_on_recent_page(address, place->size))) fault_in(address, place->size, place);
+  return True;
+}
+
 void on_load(Place *place, Addr address, UWord taint) {
   if (UNLIKELY(spinners)) watch_access(address, place->size, False);
-  Bool persistent = is_pm(address, place->size);
+  Bool persistent = reaches_pm(place, address);
   if (UNLIKELY(paused || !(persistent || options.dram))) return;
   commit_row(open_access(place, LOAD, address, place->size, taint));
   slot->pm_accesses += persistent;
@@ -49,7 +56,7 @@ static inline void record_store(Place *place, Addr address, UInt taint, Bool per
 }
 
 void on_store(Place *place, Addr address, UWord taint) {
-  Bool persistent = is_pm(address, place->size);
+  Bool persistent = reaches_pm(place, address);
   if (UNLIKELY(paused)) {
     if (persistent) note_paused_store(address, place->size);
     return;
@@ -61,7 +68,7 @@ void on_store(Place *place, Addr address, UWord taint) {
 
 /* A locked instruction is a fence wherever it points, so one outside PM is kept, without its address. */
 void on_rmw(Place *place, Addr address, UWord taint, ULong old) {
-  Bool persistent = is_pm(address, place->size);
+  Bool persistent = reaches_pm(place, address);
   if (paused) {
     if (persistent) note_paused_store(address, place->size);
     return;
@@ -103,7 +110,10 @@ static Bool extend_string(const Place *place, Addr address) {
 
 /* Valgrind runs `rep movs` and `rep stos` an element at a time; the CPU moves whole lines. */
 void on_string(Place *place, Addr address, UWord taint) {
-  Bool recorded = !paused && (options.dram || is_pm(address, place->size));
+  Bool follows = string.end == slot->rows;
+  Bool recorded = (reaches_pm(place, address) || options.dram) && !paused;
+  /* A fault does not end the line that the instruction's other operand is in. */
+  if (follows) string.end = slot->rows;
   if (string.pc != place->pc || string.thread != running || string.batch != batch_number || string.end != slot->rows)
     string = (typeof(string)){place->pc, running, batch_number, slot->rows, {-1, -1}};
   if (recorded && extend_string(place, address)) return;
@@ -113,10 +123,19 @@ void on_string(Place *place, Addr address, UWord taint) {
 
 /* A flush, fence or prefetch. Flushes outside PM are kept: they are a mistake that `check` reports. */
 void on_instruction(Place *place, Addr address, UWord taint) {
+  if (place->kind >= CLFLUSH && place->kind <= CLWB) reaches_pm(place, address);
   if (paused || (place->kind == PREFETCH && !options.dram && !is_pm(address, 1))) return;
   commit_row(open_access(place, place->kind, address, place->size, taint));
   slot->fences += place->kind == SFENCE;
   running->spin.progressed = True;
+}
+
+/* One right after another orders nothing more, so a program that polls the clock does not fill the trace. */
+void record_lfence(Place *place) {
+  UInt last = slot->rows - 1;
+  if (paused || (slot->rows && slot->kind[last] == LFENCE && slot->thread[last] == running->number)) return;
+  ULong reached = instructions + (place ? place->ordinal : 0);
+  commit_row(open_row(LFENCE, 0, 0, place ? site_of(place) : calling_site(), reached - 1, reached));
 }
 
 void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT size) {
@@ -125,6 +144,7 @@ void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT size) {
   for (Addr end = address + size, next; address < end; address = next) {
     next = MIN(end, VG_PGROUNDDN(address) + PAGE_BYTES);
     if (!is_pm(address, 1)) continue;
+    fault_in(address, 1, NULL);
     if (paused) {
       note_paused_store(address, next - address);
       continue;

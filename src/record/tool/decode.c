@@ -12,10 +12,12 @@ static Bool is_streaming_opcode(UChar opcode) {
 static void classify_two_byte(Instruction *instruction, const UChar *code, Bool operand_size, Bool repeat) {
   if (is_streaming_opcode(code[0]) || code[0] == 0xc3) instruction->class = STREAMS;
   if (code[0] == 0xa2) instruction->class = IDENTIFIES_CPU;
+  if (code[0] == 0xae && code[1] >> 3 == 0x1d && !repeat) instruction->class = ORDERS_LOADS;
+  if (code[0] == 0x01 && code[1] == 0xf9) instruction->class = READS_TIME_IN_ORDER; /* rdtscp */
+  instruction->operand = code + 1;
   if (code[0] != 0xae && code[0] != 0x18 && code[0] != 0x0d) return;
   UInt extension = code[1] >> 3 & 7;
   Bool in_memory = code[1] >> 6 != 3;
-  instruction->operand = code + 1;
   if (code[0] != 0xae) {
     if (in_memory && extension < 4) instruction->class = PREFETCHES;
     instruction->kind = PREFETCH;

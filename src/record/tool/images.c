@@ -2,7 +2,7 @@
 /* Records the contents of PM that no store in the trace accounts for. */
 #include "stream.h"
 
-enum { SEEK_TO_DATA = 3, CHUNK_BYTES = 64 * PAGE_BYTES };
+enum { CHUNK_BYTES = 64 * PAGE_BYTES };
 
 static Bool is_zero(const UChar *bytes, SizeT size) {
   SizeT done = 0;

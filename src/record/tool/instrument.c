@@ -142,6 +142,8 @@ static void start_instruction(Addr address) {
   if (instruction.class == FENCES) {
     CALL(on_instruction, NULL, mkIRExprVec_3(new_place(instruction.kind, 0), word(0), word(0)));
     if (threaded) end_turn_unless(variable(Ity_I32, &fence_mask));
+  } else if (instruction.class == ORDERS_LOADS || instruction.class == READS_TIME_IN_ORDER) {
+    CALL(record_lfence, NULL, mkIRExprVec_1(new_place(LFENCE, 0)));
   } else if (instruction.class == PREFETCHES) {
     report_operand();
   } else if (instruction.class == REPEATS_BYTES || instruction.class == REPEATS_WORDS) {
@@ -159,6 +161,21 @@ static void answer_cpuid(IRStmt *cpuid) {
   add(cpuid);
   IRExpr *added = temporary(IRExpr_ITE(asks, word(CLFLUSHOPT_AND_CLWB), word(0)));
   add(IRStmt_Put(register_offset(RBX), binary(Iop_Or64, get_register(RBX), added)));
+}
+
+static ULong read_time(void) {
+  return __builtin_ia32_rdtsc();
+}
+
+/* Valgrind refuses rdtscp on a virtual machine whose cpuid hides it, though programs run it there all the same. */
+static void serve_rdtscp(void) {
+  IRDirty *dirty = call("read_time", read_time, NULL, mkIRExprVec_0());
+  dirty->tmp = newIRTemp(output->tyenv, Ity_I64);
+  add(IRStmt_Dirty(dirty));
+  add(IRStmt_Put(register_offset(RAX), unary(Iop_32Uto64, unary(Iop_64to32, IRExpr_RdTmp(dirty->tmp)))));
+  add(IRStmt_Put(register_offset(RDX), unary(Iop_32Uto64, unary(Iop_64HIto32, IRExpr_RdTmp(dirty->tmp)))));
+  add(IRStmt_Put(register_offset(RCX), word(0)));
+  output->next = word((Addr)instruction.operand + 1);
 }
 
 static void on_undecoded(Place *place) {
@@ -187,6 +204,9 @@ static void finish_block(void) {
   /* Valgrind gives up at clwb and clflushopt, and rounds clflush's address. Each ends its block. */
   if (instruction.class == FLUSHES && (jump == Ijk_NoDecode || jump == Ijk_InvalICache)) {
     output->next = word(report_operand());
+    jump = output->jumpkind = Ijk_Boring;
+  } else if (instruction.class == READS_TIME_IN_ORDER && jump == Ijk_NoDecode) {
+    serve_rdtscp();
     jump = output->jumpkind = Ijk_Boring;
   }
   prepare_to_leave();

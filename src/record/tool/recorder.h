@@ -33,9 +33,9 @@
 typedef enum {
   LOAD, STORE, NTSTORE, RMW, PREFETCH, CLFLUSH, CLFLUSHOPT, CLWB, SFENCE = 9, MFENCE, MSYNC = 12, BEGIN, END, REGION,
   ACQUIRE, RELEASE, UNMAP = 19, IMAGE, TX_BEGIN, TX_END, TX_ADD, TX_REMOVE, TX_IGNORE, CLEAN, VOLATILE, PERSISTENT,
-  COMPUTE = 31,
+  COMPUTE = 31, LFENCE, FAULT,
 } Kind;
-enum { FLAG_KERNEL = 2, LINE_BYTES = 64, PAGE_BYTES = 4096 };
+enum { FLAG_KERNEL = 2, FLAG_UNWRITTEN = 8, FLAG_HUGE_PAGE = 16, LINE_BYTES = 64, PAGE_BYTES = 4096 };
 
 typedef struct {
   const HChar *folder;
@@ -162,13 +162,30 @@ void on_store(Place *place, Addr address, UWord taint);
 void on_rmw(Place *place, Addr address, UWord taint, ULong old);
 void on_string(Place *place, Addr address, UWord taint);
 void on_instruction(Place *place, Addr address, UWord taint);
+void record_lfence(Place *place);
 void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT size);
+
+/* faults.c */
+typedef struct PageTable PageTable;
+enum { RECENT_PAGES = 1 << 16 };
+extern UInt recent_pages[RECENT_PAGES];
+UInt new_page_set(void);
+PageTable *new_page_table(Int fd, ULong offset, SizeT length, UInt touched_in_file);
+void forget_recent_pages(void);
+void fault_in(Addr address, SizeT size, Place *place);
 
 /* regions.c */
 typedef struct {
   Addr start;
   SizeT length;
 } Span;
+/* What is still mapped of one mapping, in one piece. */
+typedef struct {
+  Span span;
+  Addr origin; /* where offset 0 of the file would be */
+  PageTable *pages;
+} Mapped;
+Bool find_mapped(Addr address, Mapped *found);
 extern Span watched_span; /* translated code reports accesses inside it, and no others */
 extern Span latest_region;
 Bool find_pm(Addr address, SizeT size);
@@ -209,6 +226,12 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *
 
 static inline Bool is_pm(Addr address, SizeT size) {
   return LIKELY(address - latest_region.start < latest_region.length) || find_pm(address, size);
+}
+
+/* Whether an access to PM is known to need no call of fault_in. */
+static inline Bool is_on_recent_page(Addr address, SizeT size) {
+  UWord page = address / PAGE_BYTES;
+  return recent_pages[page % RECENT_PAGES] == page / RECENT_PAGES + 1 && address % PAGE_BYTES + size <= PAGE_BYTES;
 }
 
 /* The call stack that `place` makes on top of the stack `caller`. */

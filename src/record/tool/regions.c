@@ -11,16 +11,18 @@ typedef struct File {
   UInt label;
   SizeT mapped_bytes;
   RangeMap *known; /* Knowledge by offset */
+  UInt touched;    /* a set of pages: see faults.c */
 } File;
 
 typedef struct {
   File *file;
   Addr origin; /* where offset 0 of the file would be */
+  PageTable *pages;
 } Mapping;
 
 typedef struct {
   UWord first, last;
-  const Mapping *mapping;
+  Mapping *mapping;
 } Range;
 
 Span watched_span, latest_region;
@@ -52,6 +54,13 @@ Bool find_pm(Addr address, SizeT size) {
   return True;
 }
 
+Bool find_mapped(Addr address, Mapped *found) {
+  Range range;
+  if (!next_range(&range, address) || range.first > address) return False;
+  *found = (Mapped){{range.first, range.last + 1 - range.first}, range.mapping->origin, range.mapping->pages};
+  return True;
+}
+
 void update_watched_span(void) {
   if (options.dram || spinners) watched_span = (Span){0, ~0UL};
   else if (pm_span.length) watched_span = (Span){pm_span.start - LINE_BYTES, pm_span.length + LINE_BYTES};
@@ -62,6 +71,7 @@ static void bind(Addr start, SizeT length, const Mapping *mapping) {
   if (!mappings) mappings = new_range_map();
   VG_(bindRangeMap)(mappings, start, start + length - 1, (UWord)mapping);
   pm_span = latest_region = (Span){0, 0};
+  if (mapping) forget_recent_pages();
   FOR_EACH_RANGE(range) {
     if (!pm_span.length) pm_span.start = range.first;
     pm_span.length = range.last + 1 - pm_span.start;
@@ -103,9 +113,9 @@ static void record_region(Addr start, SizeT length, const Mapping *mapping, Int 
   record_contents(start, length, mapping, fd);
 }
 
-static void add_mapping(Addr start, SizeT length, File *file, ULong offset, Int fd) {
+static void add_mapping(Addr start, SizeT length, File *file, ULong offset, PageTable *pages, Int fd) {
   Mapping *mapping = NEW(Mapping);
-  *mapping = (Mapping){file, start - offset};
+  *mapping = (Mapping){file, start - offset, pages};
   file->mapped_bytes += length;
   bind(start, length, mapping);
   check_new_pm(start, length);
@@ -149,14 +159,14 @@ void map_file(Addr start, SizeT length, Int fd, ULong offset, Bool writable) {
   if (file && !file->mapped_bytes && VG_(strcmp)(file->path, path) != 0 && !refresh_status(file)) file = NULL;
   if (!file) {
     file = NEW(File);
-    *file = (File){files, VG_(strdup)("pmscope", path), status, region_label(path), 0, new_range_map()};
+    *file = (File){files, VG_(strdup)("pmscope", path), status, region_label(path), 0, new_range_map(), new_page_set()};
     files = file;
   }
   const struct vg_stat *seen = &file->status;
   Bool changed = seen->mtime != status.mtime || seen->mtime_nsec != status.mtime_nsec || seen->size != status.size;
   if (!file->mapped_bytes && changed) outdate(file, 0, ~0UL);
   file->status = status;
-  add_mapping(start, length, file, offset, fd);
+  add_mapping(start, length, file, offset, new_page_table(fd, offset, length, file->touched), fd);
 }
 
 void unmap(Addr start, SizeT length) {
@@ -182,7 +192,7 @@ void remap(Addr old_start, SizeT old_length, Addr start, SizeT length) {
   if (!old.file) return;
   old.file->mapped_bytes--;
   refresh_status(old.file);
-  add_mapping(start, length, old.file, old_start - old.origin, -1);
+  add_mapping(start, length, old.file, old_start - old.origin, old.pages, -1);
 }
 
 /* The program has changed the bytes [from, to) of a file other than through a mapping. */
@@ -214,9 +224,13 @@ void file_synced(Int fd) {
 /* For a forked child's trace. It holds no record locks yet, so closing a descriptor drops none. */
 void repeat_regions(void) {
   for (File *file = files; file; file = file->next) VG_(bindRangeMap)(file->known, 0, ~0UL, UNSEEN);
+  forget_recent_pages();
   FOR_EACH_RANGE(range) {
-    Int fd = refresh_status(range.mapping->file) ? VG_(fd_open)(range.mapping->file->path, VKI_O_RDONLY, 0) : -1;
-    record_region(range.first, range.last + 1 - range.first, range.mapping, fd);
+    Mapping *mapping = range.mapping;
+    Int fd = refresh_status(mapping->file) ? VG_(fd_open)(mapping->file->path, VKI_O_RDONLY, 0) : -1;
+    /* Linux does not copy the page table of a shared mapping. */
+    mapping->pages = new_page_table(fd, 0, range.last + 1 - mapping->origin, mapping->file->touched);
+    record_region(range.first, range.last + 1 - range.first, mapping, fd);
     if (fd >= 0) VG_(close)(fd);
   }
 }

@@ -38,6 +38,7 @@ void next_slot(void);
 void write_note(NoteType type, UInt first, UInt second, const HChar *text);
 void split_long_gap(ULong before);
 void set_wide_value(UInt row, const void *bytes, UInt size);
+enum { SEEK_TO_DATA = 3, SEEK_TO_HOLE };
 Long system_call(UWord number, UWord a, UWord b, UWord c, UWord d);
 
 /* An event that is no instruction, at the thread's present point. */

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The system calls that map, change or sync PM, wake threads, or start and end processes. */
+/* The system calls that map, change or sync PM, read the clock, wake threads, or start and end processes. */
 #include "stream.h"
 
 enum { MAP_TYPE_SHARED = 1, SYNC_NOW = 4, KEEP_SIZE = 1, FUTEX_COMMAND = 0x7f };
+
+/* Natively the clock is read in the vDSO, which Valgrind hides. Assumed: 60 instructions, and rdtscp as 60 more. */
+enum { CLOCK_INSTRUCTIONS = 120 };
 
 Bool path_of(Int fd, HChar path[VKI_PATH_MAX]) {
   HChar link[32];
@@ -32,6 +35,11 @@ void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count) {
     break;
   case __NR_futex:
     if (is_own_futex(args, VKI_FUTEX_WAKE, VKI_FUTEX_WAKE_BITSET)) sync_edge(RELEASE, args[0]);
+    break;
+  case __NR_clock_gettime:
+  case __NR_gettimeofday:
+    instructions += CLOCK_INSTRUCTIONS;
+    record_lfence(NULL);
     break;
   case __NR_exit:
   case __NR_exit_group:

@@ -6,6 +6,7 @@
 /* Valgrind's code cannot tell these apart, or leaves them out, so they are read from the instruction's bytes. */
 typedef enum {
   PLAIN, FLUSHES, FENCES, PREFETCHES, STREAMS, LOCKED, REPEATS_BYTES, REPEATS_WORDS, PAUSES, IDENTIFIES_CPU,
+  ORDERS_LOADS, READS_TIME_IN_ORDER,
 } Class;
 
 typedef struct {

@@ -7,6 +7,7 @@ import { DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, WATCHES_EVENTS } from '../sett
 import { later } from '../structures/later';
 import { loadCached, prefetchCached, storeCached } from './cached';
 import { markPageDirty } from './dirty-pages';
+import { takeFault } from './faults';
 import { causeOf } from './misses';
 import { beginStrand, HARDWARE_PERSISTS, orderAccess, persistStore } from './persistency';
 import { deepFlush, fence, flush, msync, pcommit } from './syncs';
@@ -89,6 +90,11 @@ function perform(thread: Thread, event: Event): void {
     beginStrand(thread);
   } else if (kind === Kind.DeepFlush) {
     deepFlush(thread);
+  } else if (kind === Kind.Lfence) {
+    thread.instructions++;
+    thread.orderLoads();
+  } else if (kind === Kind.Fault) {
+    takeFault(thread, event.space, first, last, event.flags);
   }
 }
 

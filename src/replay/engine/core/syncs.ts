@@ -30,7 +30,7 @@ let droppedFlushes: f64 = 0;
 let droppedFences: f64 = 0;
 
 /** Waits for the thread's flushes and non-temporal stores, and for at least `leastNs`. */
-function drainWrites(thread: Thread, leastNs: f64, cause: Cause): void {
+export function drainWrites(thread: Thread, leastNs: f64, cause: Cause): void {
   closeAllLines(thread);
   thread.awaitWrites(later(thread.writesDoneAt, thread.now() + leastNs), cause);
   thread.nextWriteAt = later(thread.nextWriteAt, thread.writesReleasedAt);

@@ -125,6 +125,11 @@ export class Thread {
     this.stall(time, cause);
   }
 
+  /** Lets nothing later start before the loads so far are done. Writes go on, so it does not wait for an sfence. */
+  orderLoads(): void {
+    this.barrierDelay = later(this.dispatchedAt() - this.busyNs(), this.loadWindow.latestDelay);
+  }
+
   /** Stalls until writes are done. The store buffer lets loads run further ahead of these. */
   awaitWrites(time: f64, cause: Cause): void {
     if (time <= this.now()) return;
