@@ -46,6 +46,14 @@ test('the prefetcher speeds a sequential walk, in either direction', async () =>
   }
 });
 
+test('two walks side by side are prefetched wherever their pages lie', async () => {
+  const walks = (apart) =>
+    times(64, (line) => [0, apart].map((page) => load(2 ** 20 + 4096 * page + 64 * line, { dep: 1 })));
+  const durations = [];
+  for (let apart = 1; apart <= 40; apart++) durations.push(await timeOf(walks(apart)));
+  expect(Math.max(...durations)).toBeLessThan(1.5 * Math.min(...durations));
+});
+
 test('prefetch instructions hide the latency of later loads', async () => {
   const loads = times(8, (index) => load(scattered(index), { dep: 1 }));
   const prefetches = times(8, (index) => ({ kind: 'prefetch', addr: scattered(index) }));

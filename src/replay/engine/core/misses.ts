@@ -6,7 +6,7 @@ import { readMemory, writeMemory } from '../memory/controller';
 import { count, DRAM_LINE, flag, linesShift } from '../settings';
 import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
-import { STREAMS, Thread } from './thread';
+import { Thread } from './thread';
 
 // How long a line that is not in the nearest cache takes to arrive.
 
@@ -71,22 +71,19 @@ export function request(thread: Thread, buffers: Pool, line: u64, source: i32, i
 /** A stream prefetcher: after a few neighbouring misses in a page, it fetches ahead, two lines a miss. */
 function followStream(thread: Thread, line: u64, time: f64): void {
   const page = line >> PREFETCH_PAGE_SHIFT;
-  const streams = thread.streams;
-  // The last line, the signed length of the run, and the furthest line fetched.
-  const stream = 3 * (<i32>(page ^ (page >> 4) ^ (page >> 8)) & (STREAMS - 1));
-  const step = <i64>line - streams[stream];
-  const run = abs(step) === 1 ? (streams[stream + 1] * step > 0 ? streams[stream + 1] : 0) + step : 0;
-  streams[stream] = line;
-  streams[stream + 1] = run;
-  if (abs(run) < PREFETCH_AFTER) {
-    streams[stream + 2] = line;
+  const stream = thread.streams.of(page);
+  const step = <i64>line - stream.lastLine;
+  stream.run = abs(step) === 1 ? (stream.run * step > 0 ? stream.run : 0) + step : 0;
+  stream.lastLine = line;
+  if (abs(stream.run) < PREFETCH_AFTER) {
+    stream.furthestFetched = line;
     return;
   }
-  let ahead = max((streams[stream + 2] - <i64>line) * step, 0);
+  let ahead = max((stream.furthestFetched - <i64>line) * step, 0);
   for (const last = min(ahead + 2, PREFETCH_DISTANCE); ahead < last; ) {
     const wanted = line + <u64>(++ahead * step);
     if (wanted >> PREFETCH_PAGE_SHIFT !== page || thread.prefetchBuffers.earliest() > time) break;
-    streams[stream + 2] = wanted;
+    stream.furthestFetched = wanted;
     const source = prefetchLine(thread.core, wanted);
     const done = transfer(thread, wanted, source, time);
     if (source >= 0) continue;

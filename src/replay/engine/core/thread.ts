@@ -7,6 +7,7 @@ import { count, INSTRUCTION_NS, WATCHES_STALLS } from '../settings';
 import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
 import { Recent } from '../structures/recent';
+import { Streams } from './streams';
 import { Window } from './window';
 
 const REORDER_WINDOW: f64 = setting('cpu.reorderWindow');
@@ -14,7 +15,6 @@ const FENCE_REACH: f64 = setting('cpu.fenceReach');
 export const STORE_BUFFER: i32 = count('cpu.storeBuffer');
 export const WRITE_BUFFERS: i32 = count('cpu.writeCombiningBuffers');
 export const FENCE_HISTORY = 16;
-export const STREAMS = 16;
 
 /** A hardware thread: its clock, and the state of its pipeline that the other files in this folder act on. */
 export class Thread {
@@ -41,7 +41,7 @@ export class Thread {
   lastMiss: u64 = u64.MAX_VALUE;
   lastMissReleasedAt: f64 = 0;
   readonly prefetchBuffers: Pool = new Pool(count('cpu.prefetch.buffers'));
-  readonly streams: StaticArray<i64> = new StaticArray<i64>(3 * STREAMS);
+  readonly streams: Streams = new Streams();
   readonly mappedPages: StaticArray<u32> = new StaticArray<u32>(count('cpu.tlb.entries'));
 
   /** When the youngest entry leaves the store buffer, and what holds it up. */
