@@ -29,33 +29,10 @@ struct call {
 /* Ends with an entry that has no name. */
 extern const struct call CALLS[];
 
-#ifdef TIMED
-/* A call leaves here a byte of its last load that may miss, for the clock to wait for. See timed_loop.h. */
-extern _Thread_local volatile uint8_t last_loaded;
-/* Points to a zero for each role, and is known only once the clock has been read. */
-extern _Thread_local const size_t *volatile clock_end;
-#endif
-
-enum role { DESTINATION, ORIGIN, ROLES };
-
-/* The same address, which in a timed program waits for the clock. A trace keeps only an address's latest load. */
-static inline char *after_clock(char *address, enum role role)
-{
-#ifdef TIMED
-	__asm__ volatile("add %1, %0" : "+r"(address) : "m"(clock_end[role]) : "cc");
-#endif
-	(void)role;
-	return address;
-}
-
 /* The least that makes a chunk dirty. */
 static inline void touch(void *chunk)
 {
-#ifdef TIMED
-	last_loaded = ++*(volatile uint8_t *)chunk;
-#else
 	++*(volatile uint8_t *)chunk;
-#endif
 }
 
 /* A line-aligned buffer of current.size bytes to copy from. It stays in the cache. */

@@ -11,11 +11,9 @@ static size_t mapped;
 #ifdef TIMED
 /* pmembench copies from a buffer in DRAM that is as large as the mapping, and moves through both alike. */
 static char *sources;
-#define SOURCE(slot) after_clock(sources + (slot) * current.size, ORIGIN)
-#define COPIED(slot) (last_loaded = sources[((slot) + 1) * current.size - 1])
+#define SOURCE(slot) (sources + (slot) * current.size)
 #else
 #define SOURCE(slot) source
-#define COPIED(slot) (void)0
 #endif
 
 static void map(void)
@@ -41,7 +39,7 @@ static void unmap(void)
 
 static char *chunk(size_t slot)
 {
-	return after_clock(base + slot * current.size, DESTINATION);
+	return base + slot * current.size;
 }
 
 static char *dirtied(size_t slot)
@@ -71,36 +69,31 @@ static void sync_pages(size_t slot)
 	if (pmem_msync(dirtied(slot), current.size)) fail("pmem_msync: %s", pmem_errormsg());
 }
 
-/* The five ways to write a chunk with memcpy or memset, whose second argument is FROM. Each ends with AFTER. */
-#define WRITERS(function, FROM, AFTER)                                               \
-	static void function##_plain(size_t slot)                                    \
-	{                                                                            \
-		function(chunk(slot), FROM, current.size);                           \
-		AFTER;                                                               \
-	}                                                                            \
-	static void function##_then_flush(size_t slot)                               \
-	{                                                                            \
+/* The five ways to write a chunk with memcpy or memset, whose second argument is FROM. */
+#define WRITERS(function, FROM)                                                        \
+	static void function##_plain(size_t slot)                                      \
+	{                                                                              \
+		function(chunk(slot), FROM, current.size);                             \
+	}                                                                              \
+	static void function##_then_flush(size_t slot)                                 \
+	{                                                                              \
 		pmem_flush(function(chunk(slot), FROM, current.size), current.size);   \
-		AFTER;                                                               \
-	}                                                                            \
-	static void function##_then_persist(size_t slot)                             \
-	{                                                                            \
+	}                                                                              \
+	static void function##_then_persist(size_t slot)                               \
+	{                                                                              \
 		pmem_persist(function(chunk(slot), FROM, current.size), current.size); \
-		AFTER;                                                               \
-	}                                                                            \
-	static void function##_nodrain(size_t slot)                                  \
-	{                                                                            \
-		pmem_##function##_nodrain(chunk(slot), FROM, current.size);          \
-		AFTER;                                                               \
-	}                                                                            \
-	static void function##_persist(size_t slot)                                  \
-	{                                                                            \
-		pmem_##function##_persist(chunk(slot), FROM, current.size);          \
-		AFTER;                                                               \
+	}                                                                              \
+	static void function##_nodrain(size_t slot)                                    \
+	{                                                                              \
+		pmem_##function##_nodrain(chunk(slot), FROM, current.size);            \
+	}                                                                              \
+	static void function##_persist(size_t slot)                                    \
+	{                                                                              \
+		pmem_##function##_persist(chunk(slot), FROM, current.size);            \
 	}
 
-WRITERS(memcpy, SOURCE(slot), COPIED(slot))
-WRITERS(memset, 0x5a, (void)0)
+WRITERS(memcpy, SOURCE(slot))
+WRITERS(memset, 0x5a)
 
 const struct call CALLS[] = {
 	{"pmem_flush", map, flush, unmap, false},

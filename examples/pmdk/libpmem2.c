@@ -53,7 +53,7 @@ static void unmap(void)
 
 static void touch_and_persist(size_t slot)
 {
-	char *chunk = after_clock(base + slot * current.size, DESTINATION);
+	char *chunk = base + slot * current.size;
 	touch(chunk);
 	persist(chunk, current.size);
 }

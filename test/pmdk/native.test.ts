@@ -7,7 +7,7 @@ import { PMDK_ENVIRONMENT } from '../../src/studies/pmdk/programs.js';
 import { compileProgram } from '../../src/studies/pmdk/recordings.js';
 import { planBenchmarks } from '../../src/studies/pmdk/select.js';
 import { StoreSession } from '../../src/studies/pmdk/store-session.js';
-import { planClock, planRanges, planTimed } from '../../src/studies/pmdk/timed.js';
+import { planClock, planLocks, planRange, planTimed } from '../../src/studies/pmdk/timed.js';
 import { Random } from '../../src/support/random.js';
 import { scratch } from '../support/harness.js';
 import { needsPmdk } from './needs.js';
@@ -36,8 +36,13 @@ describe('every benchmark', () => {
   const plans = mergePlans([
     ...planBenchmarks(['*'], { ...small, size: [1, 5000] }),
     ...planBenchmarks(['ycsb'], { store: 'lmdb', workload: ['e', 'f'], threads: 3, records: 50, operations: 50 }),
-    ...planTimed(['pmem_*', 'mem*', 'pmem2_*', 'pmemobj_*', 'pthread_*'], { threads: 3, calls: 5, size: [1, 5000] }),
-    ...planRanges([8, 8192], 2),
+    ...planTimed(['pmem_*', 'mem*', 'pmem2_*', 'pmemobj_*alloc', 'pmemobj_*free'], {
+      threads: 3,
+      calls: 5,
+      size: [1, 5000],
+    }),
+    ...planRange([8, 8192]),
+    ...planLocks([5]),
     planClock(),
   ]);
   it.each(plans.map((plan) => [plan.program.name, plan]))('of %s passes its own checks', async (_, plan) => {

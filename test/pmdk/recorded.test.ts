@@ -67,6 +67,26 @@ describe('timed calls', () => {
     expect(hit.meanNs).toBeLessThan(clockNs / 2);
     expect((hit.meanNs * hit.callsPerSecond) / 1e9).toBeCloseTo(1, 3);
   });
+
+  it('pay for new pages when they allocate, and not when they free what set-up allocated', async () => {
+    const machines = await loadMachines(['optane-100'], ['faults.enabled=true']);
+    const plans = planTimed(['pmemobj_alloc', 'pmemobj_free'], { size: 2048, calls: 200, order: 'sequential' });
+    const [allocating, freeing] = (await runCached('test', plans, machines)).map(({ machines: [one] }) => one);
+    expect(allocating.media.writeBytes - freeing.media.writeBytes).toBeGreaterThan(1500);
+    expect(allocating.stallNs['page-fault']).toBeGreaterThan(machines[0].faults.trapNs / 2);
+    expect(freeing.stallNs['page-fault']).toBeUndefined();
+  });
+});
+
+describe('allocation', () => {
+  it('costs by default what it does in a long run', async () => {
+    const parameters = { size: 64, order: 'sequential' };
+    const results = await Promise.all(
+      [{}, { calls: 8000 }].map((more) => benchmarkPmdk(['pmemobj_free'], { ...parameters, ...more })),
+    );
+    const [usual, long] = results.map(([{ machines }]) => machines[0].meanNs);
+    expect(usual / long).toBeCloseTo(1, 1);
+  });
 });
 
 describe('the stores', () => {

@@ -11,7 +11,9 @@ const cases = Object.values(studyPlans())
 
 function resultsWith(rateOf) {
   const prediction = (rate) => ({ callsPerSecond: rate, meanNs: 1e9 / rate, media: { readBytes: 0, writeBytes: 0 } });
-  return new Results(cases.map(({ settings }) => ({ ...settings, machines: [prediction(rateOf(settings))] })));
+  return new Results(
+    cases.map(({ settings, calls }) => ({ ...settings, calls, machines: [prediction(rateOf(settings))] })),
+  );
 }
 
 function idsBy(verdict, rateOf) {

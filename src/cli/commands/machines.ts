@@ -39,7 +39,7 @@ export default defineCommand({
   ],
   options: (yargs) =>
     yargs.positional('name', { type: 'string', describe: 'A preset, or a YAML or JSON file' }).options({
-      all: { type: 'boolean', describe: "Also list the labs' machines that the model is validated on" },
+      all: { type: 'boolean', describe: "Also list the labs' machines on which the published figures were measured" },
       reference: { type: 'boolean', describe: 'List every setting with its meaning' },
       set: oneMachineOptions.set,
       ...printOptions,

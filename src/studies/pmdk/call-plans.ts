@@ -25,12 +25,12 @@ function usualCalls({ usualCalls: most }: CallBenchmark, size: number, threads: 
 }
 
 /** The plan for one case of a call benchmark. */
-export function callPlan(benchmark: CallBenchmark, chosen: Chosen): Plan {
+export function callPlan(benchmark: CallBenchmark, chosen: Chosen, mostWarmUps = MOST_WARM_UPS): Plan {
   const { name, program, target, parameters } = benchmark;
   const { size = 64, threads = 1, seed = 1, order = parameters.includes('order') ? 'random' : 'sequential' } = chosen;
   const { calls = usualCalls(benchmark, size, threads) } = chosen;
   const { region = Math.min(THESIS_CALLS * size, Math.floor(LARGEST_USUAL_MAPPING / threads)) } = chosen;
-  const warmUps = Math.min(MOST_WARM_UPS, Math.ceil(calls / 4));
+  const warmUps = Math.min(mostWarmUps, Math.ceil(calls / 4));
   const steps = threads * (warmUps + calls);
   const slots = { chunk: threads * Math.floor(region / size), own: steps, thread: threads }[target];
   if (slots === 0) throw new InputError(`a region of ${region} B cannot hold a chunk of ${size} B`);

@@ -32,6 +32,8 @@ export interface CallBenchmark extends Benchmark {
 
 type Family = Omit<CallBenchmark, 'name' | 'summary'>;
 
+/** Of libpmemobj's smallest class. A run's first objects cost more than the rest, so a case must cover a whole run. */
+const OBJECTS_IN_A_RUN = 2048;
 const SIZED = ['size', 'order', 'threads', 'calls', 'seed'] as const;
 const chunks = (program: Program): Family => ({
   program,
@@ -77,11 +79,16 @@ export const CALL_BENCHMARKS: readonly CallBenchmark[] = [
   }),
   ...family(objects(PROGRAMS.objects), {
     pmemobj_tx_add_range: 'A transaction that snapshots an object and increments its first byte',
-    pmemobj_alloc: 'Allocate an object atomically, with no constructor and its handle in DRAM',
-    pmemobj_free: 'Free an object atomically, with its handle in DRAM',
-    pmemobj_tx_alloc: 'A transaction that allocates an object',
-    pmemobj_tx_free: 'A transaction that frees an object',
   }),
+  ...family(
+    { ...objects(PROGRAMS.objects), usualCalls: OBJECTS_IN_A_RUN },
+    {
+      pmemobj_alloc: 'Allocate an object atomically, with no constructor and its handle in DRAM',
+      pmemobj_free: 'Free an object atomically, with its handle in DRAM',
+      pmemobj_tx_alloc: 'A transaction that allocates an object',
+      pmemobj_tx_free: 'A transaction that frees an object',
+    },
+  ),
   ...family(unsized(PROGRAMS.locks, 'thread', 500), {
     pmemobj_mutex_lock: 'Lock and unlock a mutex in the pool',
     pmemobj_rwlock_rdlock: 'Lock and unlock a read-write lock in the pool, for reading',

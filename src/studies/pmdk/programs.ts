@@ -33,7 +33,7 @@ export const TIMED_PROGRAMS = {
   libpmem2: timed(PROGRAMS.libpmem2, 'timed_libpmem2'),
   objects: timed(PROGRAMS.objects, 'timed_objects'),
   locks: timed(program('timed_locks', 'calls', 'libpmemobj')),
-  ranges: timed(program('timed_ranges', 'calls', 'libpmemobj')),
+  range: timed(program('timed_range', 'calls', 'libpmemobj')),
 } as const;
 
 /** What makes PMDK and glibc act as on the modelled Intel servers, whatever the recording host is. */

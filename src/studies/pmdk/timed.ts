@@ -1,4 +1,5 @@
 import { callPlan } from './call-plans.js';
+import { CALL_BENCHMARKS } from './catalogue.js';
 import type { PmdkResult } from './measure.js';
 import type { PmdkParameters } from './parameters.js';
 import type { Plan } from './plan.js';
@@ -8,14 +9,12 @@ import { planBenchmarks } from './select.js';
 // Call benchmarks as PMDK's pmembench runs them, for the study alone. See examples/pmdk/timed_loop.h.
 
 const CLOCK = 'clock';
-/** The object, and the undo log of all its ranges. */
-const RANGES_POOL_BYTES = 48 * 2 ** 20;
+const RANGE_POOL_BYTES = 32 * 2 ** 20;
 
 const TIMED = new Map<Program, Program>([
   [PROGRAMS.libpmem, TIMED_PROGRAMS.libpmem],
   [PROGRAMS.libpmem2, TIMED_PROGRAMS.libpmem2],
   [PROGRAMS.objects, TIMED_PROGRAMS.objects],
-  [PROGRAMS.locks, TIMED_PROGRAMS.locks],
 ]);
 
 export function planTimed(patterns: readonly string[], parameters: PmdkParameters = {}): Plan[] {
@@ -26,13 +25,20 @@ export function planTimed(patterns: readonly string[], parameters: PmdkParameter
   });
 }
 
-/** A call is a transaction of 1,000 snapshots, of up to 8 KiB each. */
-export function planRanges(size: readonly number[], calls: number): Plan[] {
-  return planBenchmarks(['pmemobj_tx_add_range'], { size, calls }).map((plan) => ({
+/** Every call snapshots the same range. */
+export function planRange(size: readonly number[]): Plan[] {
+  return planBenchmarks(['pmemobj_tx_add_range'], { size }).map((plan) => ({
     ...plan,
-    program: TIMED_PROGRAMS.ranges,
-    poolBytes: RANGES_POOL_BYTES,
+    program: TIMED_PROGRAMS.range,
+    poolBytes: RANGE_POOL_BYTES,
   }));
+}
+
+/** Runs of each lock, one of each length. They have no warm-up: the thesis's are so short that their start counts. */
+export function planLocks(lengths: readonly number[]): Plan[] {
+  return CALL_BENCHMARKS.filter(({ program }) => program === PROGRAMS.locks).flatMap((benchmark) =>
+    lengths.map((calls) => callPlan({ ...benchmark, program: TIMED_PROGRAMS.locks }, { calls }, 0)),
+  );
 }
 
 /** The case that `lessClock` needs. */

@@ -2,6 +2,7 @@ import type { GivenParams } from '../../../workloads/kit/index.js';
 import { judge } from '../claims.js';
 import { curves, peakOf, reaches, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { CAUSES } from './causes.js';
 
@@ -10,7 +11,7 @@ const OPS = 1440;
 
 /** Each leaf is visited once, so every operation misses the caches, as in a large tree. */
 async function rate(operation: string, params: GivenParams): Promise<number> {
-  const { perSecond } = await measure('fptree', { ...params, operation, leaves: OPS, ops: OPS, span: 2 ** 30 });
+  const { perSecond } = await measure('fptree', { ...params, operation, leaves: OPS, ops: OPS, span: 2 ** 30 }, SERVER);
   return perSecond(operation) / 1e6;
 }
 

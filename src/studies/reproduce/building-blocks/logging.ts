@@ -3,6 +3,7 @@ import { LOG_ALGORITHMS } from '../../../workloads/log/log.workload.js';
 import { type Claim, judge } from '../claims.js';
 import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { syncsOf } from '../syncs.js';
 import { CAUSES } from './causes.js';
@@ -13,7 +14,7 @@ const OPS = 600;
 
 function throughput(pad: boolean): Promise<Point[]> {
   return curves(LOG_ALGORITHMS, SIZES, async (algorithm, entry) => {
-    return (await measure('log', { algorithm, entry, pad, ops: OPS })).perSecond('append') / 1e6;
+    return (await measure('log', { algorithm, entry, pad, ops: OPS }, SERVER)).perSecond('append') / 1e6;
   });
 }
 

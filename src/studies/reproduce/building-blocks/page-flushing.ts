@@ -2,6 +2,7 @@ import type { GivenParams } from '../../../workloads/kit/index.js';
 import { type Claim, judge } from '../claims.js';
 import { crossover, curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { CAUSES } from './causes.js';
 
@@ -12,7 +13,7 @@ const PAGES = 120;
 /** In thousands of pages a second. No page is flushed twice, so each comes from DRAM and not from a cache. */
 async function rate(threads: number, params: GivenParams): Promise<number> {
   const ops = Math.max(12, Math.ceil(PAGES / threads));
-  return (await measure('page-flush', { ...params, threads, ops, pages: ops })).perSecond('flush') / 1e3;
+  return (await measure('page-flush', { ...params, threads, ops, pages: ops }, SERVER)).perSecond('flush') / 1e3;
 }
 
 function figure(title: string, x: string, points: Point[]): Figure {
@@ -55,7 +56,7 @@ export async function pageFlushing(): Promise<Findings> {
         id: 'version-numbers',
         claim: 'Gain from page version numbers',
         published: 10,
-        cause: 'the barrier that is saved costs the model one read of PM and a flush, a little less than measured',
+        cause: 'the barrier that is saved costs the model one read of PM and a flush, a little more than measured',
         predicted: 100 * (valueAt(scaling, 'cow-pvn', 1) / valueAt(scaling, 'cow', 1) - 1),
       }),
       logWins(1, 28, alone),

@@ -2,6 +2,7 @@ import update, { UPDATE_ALGORITHMS } from '../../../workloads/update/update.work
 import { type Claim, judge } from '../claims.js';
 import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Figure, Findings } from '../study.js';
 import { syncsOf } from '../syncs.js';
 import { CAUSES } from './causes.js';
@@ -58,7 +59,11 @@ export async function updateSpeeds(): Promise<Findings> {
   for (const [pattern, published] of Object.entries({ sequential: 2, random: 1.6 })) {
     for (const [mode, params] of Object.entries(MODES)) {
       const points = await curves(UPDATE_ALGORITHMS, SIZES, async (algorithm, size) => {
-        const { perSecond } = await measure(update, { ...params, algorithm, size, pattern, items: 2 ** 25, ops: 1000 });
+        const { perSecond } = await measure(
+          update,
+          { ...params, algorithm, size, pattern, items: 2 ** 25, ops: 1000 },
+          SERVER,
+        );
         return perSecond('update', 'read') / 1e6;
       });
       figures.push({

@@ -1,6 +1,7 @@
 import { judge } from '../claims.js';
 import { curves, peakOf, reaches, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Figure, Findings, Point } from '../study.js';
 import { rounded } from '../tables.js';
 import { withSmallCaches } from './machines.js';
@@ -16,7 +17,7 @@ const STORED_LINES = 300_000;
 async function bandwidth(memory: string, access: string, block: number, threads: number): Promise<number> {
   const evicts = access === 'store';
   const ops = Math.max(6, Math.ceil(((evicts ? STORED_LINES : LINES) * 64) / block / threads));
-  const machine = evicts ? await withSmallCaches('optane-100', 8) : undefined;
+  const machine = evicts ? await withSmallCaches(8) : SERVER;
   const params = { memory, access, block, threads, ops, span: 2 ** 33 };
   const { perSecond } = await measure('stream', params, machine, { warmUp: evicts ? 0.5 : 0.2 });
   return (perSecond(access === 'read' ? 'read' : 'write') * block) / 1e9;
@@ -56,7 +57,9 @@ export async function bandwidthByThreads(): Promise<Findings> {
         claim: 'Threads that bring PM writes within 5% of their peak',
         published: 3,
         predicted: peakThreads,
-        cause: 'one thread streams 4 GB/s in the model, as on the hosts that it was fitted to, and 7.7 in the paper',
+        cause: "two threads already fill the DIMMs' bandwidth; the paper's text also has its peak at two",
+        // The server's preset is fitted to what one thread streams.
+        fitted: true,
         trend: peakThreads <= CORES / 3,
       }),
       judge.shape({

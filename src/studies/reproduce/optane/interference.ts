@@ -2,6 +2,7 @@ import { NEIGHBOUR_NAMES } from '../../../workloads/stream/stream.workload.js';
 import { type Claim, judge } from '../claims.js';
 import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Findings } from '../study.js';
 
 const [SCANNERS, OTHERS, BLOCK] = [14, 10, 4096];
@@ -10,7 +11,7 @@ const NEIGHBOURS = { none: 'alone', log: 'beside logging', page: 'beside page fl
 
 async function scanBandwidth(memory: string, beside: string): Promise<number> {
   const scan = { access: 'read', pattern: 'sequential', block: BLOCK, span: 2 ** 33, ops: 128 };
-  const { perSecond } = await measure('stream', { ...scan, memory, beside, threads: SCANNERS, others: OTHERS });
+  const { perSecond } = await measure('stream', { ...scan, memory, beside, threads: SCANNERS, others: OTHERS }, SERVER);
   return (perSecond('read') * BLOCK) / 1e9;
 }
 

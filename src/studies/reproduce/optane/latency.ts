@@ -2,6 +2,7 @@ import type { Overrides } from '../../../machine/load.js';
 import { judge } from '../claims.js';
 import { curves, valueAt } from '../curves.js';
 import { measure } from '../measure.js';
+import { SERVER } from '../server.js';
 import type { Findings } from '../study.js';
 import { rounded } from '../tables.js';
 import { withSmallCaches } from './machines.js';
@@ -9,25 +10,26 @@ import { withSmallCaches } from './machines.js';
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
 /** One for each 4 KiB of 360 MiB. */
 const NODES = 92_160;
+const MEMORY_MODE = { 'memoryMode.enabled': true };
 const FLUSHES = ['clflush', 'clflushopt', 'clwb'] as const;
 
 async function chaseNs(memory: string): Promise<number> {
-  return (await measure('stream', { access: 'chase', memory, span: 8 * GIB, ops: 30_000 })).meanNs('read');
+  return (await measure('stream', { access: 'chase', memory, span: 8 * GIB, ops: 30_000 }, SERVER)).meanNs('read');
 }
 
 /** The DRAM cache starts empty, so this times the last of three laps. */
-async function lapNs(preset: string, memory: string, span: number, overrides?: Overrides): Promise<number> {
+async function lapNs(memory: string, span: number, overrides?: Overrides): Promise<number> {
   const params = { access: 'chase', memory, span, block: 64 * Math.floor(span / NODES / 64), ops: 3 * NODES };
-  const machine = await withSmallCaches(preset, 32, overrides);
+  const machine = await withSmallCaches(32, overrides);
   return (await measure('stream', params, machine, { warmUp: 0.85 })).meanNs('read');
 }
 
 export async function readLatency(): Promise<Findings> {
   const [dram, pm] = [await chaseNs('dram'), await chaseNs('pm')];
-  const fits = await lapNs('memory-mode', 'pm', 8 * GIB);
-  const dramAlike = await lapNs('optane-100', 'dram', 8 * GIB);
-  const tooLarge = await lapNs('memory-mode', 'pm', 360 * MIB, { 'memoryMode.size': 192 * MIB });
-  const pmAlike = await lapNs('optane-100', 'pm', 360 * MIB);
+  const fits = await lapNs('pm', 8 * GIB, MEMORY_MODE);
+  const dramAlike = await lapNs('dram', 8 * GIB);
+  const tooLarge = await lapNs('pm', 360 * MIB, { ...MEMORY_MODE, 'memoryMode.size': 192 * MIB });
+  const pmAlike = await lapNs('pm', 360 * MIB);
   const bars = { DRAM: dram, PM: pm, 'memory mode, fits': fits, 'memory mode, too large': tooLarge };
   return {
     claims: [
@@ -74,9 +76,9 @@ export async function readLatency(): Promise<Findings> {
 export async function writeLatency(): Promise<Findings> {
   const points = await curves([...FLUSHES, 'non-temporal'], ['same', 'sequential', 'random'], async (way, pattern) => {
     const how = way === 'non-temporal' ? { access: 'nt' } : { access: 'store-flush', flush: way };
-    return (await measure('stream', { ...how, pattern, block: 64, fence: true, span: 10 * GIB, ops: 4000 })).meanNs(
-      'write',
-    );
+    return (
+      await measure('stream', { ...how, pattern, block: 64, fence: true, span: 10 * GIB, ops: 4000 }, SERVER)
+    ).meanNs('write');
   });
   const [same, sequential, random] = ['same', 'sequential', 'random'].map((x) => valueAt(points, 'clwb', x));
   const streamed = valueAt(points, 'non-temporal', 'same');

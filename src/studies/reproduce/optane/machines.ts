@@ -1,8 +1,9 @@
 import { loadMachine, type Overrides } from '../../../machine/load.js';
 import type { Machine } from '../../../machine/schema.js';
+import { SERVER } from '../server.js';
 
 /** For experiments that must first overflow the caches: the second and third levels, divided by `factor`. */
-export async function withSmallCaches(preset: string, factor: number, overrides: Overrides = {}): Promise<Machine> {
-  const { l2, l3 } = (await loadMachine(preset)).caches;
-  return loadMachine(preset, { 'caches.l2.size': l2.size / factor, 'caches.l3.size': l3.size / factor, ...overrides });
+export async function withSmallCaches(factor: number, overrides: Overrides = {}): Promise<Machine> {
+  const { l2, l3 } = (await loadMachine(SERVER)).caches;
+  return loadMachine(SERVER, { 'caches.l2.size': l2.size / factor, 'caches.l3.size': l3.size / factor, ...overrides });
 }

@@ -34,14 +34,14 @@ export function figures(results: Results): Figure[] {
   });
   const locks = results.all
     .filter(({ benchmark }) => benchmark.endsWith('lock'))
-    .map((one) => ({ series: one.benchmark.split('_')[0], x: one.benchmark.replace(/^\w+?_/, ''), y: millions(one) }));
+    .map((one) => ({ series: one.benchmark, x: one.calls, y: millions(one) }));
   return [
     ...inBothOrders.flatMap(([title, benchmarks]) => ORDERS.map((order) => bySize(results, title, benchmarks, order))),
-    bySize(results, 'Transactions of 1,000 snapshots', ['pmemobj_tx_add_range']),
+    bySize(results, 'Transactions of one snapshot', ['pmemobj_tx_add_range']),
     bySize(results, 'Allocation', objects),
     bySize(results, 'Logs and blocks', ['pmemlog_append', 'pmemblk_write', 'pmemblk_read']),
     byThreads('Scaling at 256 B', scaled),
-    { title: 'Locks', mark: 'bar', x: 'lock', y: MILLIONS, points: locks },
+    { title: 'Locks', mark: 'line', x: 'calls in a run', y: MILLIONS, points: locks },
     byThreads('YCSB on the hash map', results.where('ycsb', { records: RECORDS, threads: undefined })),
   ];
 }

@@ -1,7 +1,7 @@
 import { type Claim, judge, TOLERANCE } from '../claims.js';
 import { rounded } from '../tables.js';
 import { flatness } from './low-level-claims.js';
-import { geometricMean, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
+import { geometricMean, LOCK_RUNS, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
 
 const JAVA =
   "The thesis drives pmemkv from YCSB's Java client, whose own time and contention are in its figures; this driver is C.";
@@ -33,7 +33,7 @@ function transactions(results: Results): Claim[] {
       predicted: step,
       // Less of a step would count as flat.
       trend: step < 1 - TOLERANCE,
-      cause: 'One fence for each snapshot sets most of the time in the model, and a further line adds little.',
+      cause: 'The transaction around the snapshot sets the time in the model, and a further line of log adds little.',
     }),
     judge.percent({
       id: 'atomic-over-transactional',
@@ -49,20 +49,23 @@ function transactions(results: Results): Claim[] {
       predicted: freeingGains.map((gain) => `${rounded(gain)}×`).join(', '),
       holds: freeingGains.every((gain) => gain > 1),
       trend: freeingGains.some((gain) => gain > 1),
-      cause:
-        "Freeing reads the object's header from PM. Allocating pays for page faults, which the model does not have.",
+      cause: "Freeing reads the object's header from PM. Allocating pays for page faults, whose cost is not validated.",
     }),
   ];
 }
 
 function lock(results: Results, kind: string, calls: string[], published: number): Claim {
-  const costs = calls.map((call) => results.rate(`pthread_${call}`) / results.rate(`pmemobj_${call}`));
+  const costs = calls.flatMap((call) =>
+    LOCK_RUNS.map(
+      (run) => results.rate(`pthread_${call}`, { calls: run }) / results.rate(`pmemobj_${call}`, { calls: run }),
+    ),
+  );
   return judge.percent({
     id: `${kind}-overhead`,
     claim: `Time of a persistent ${kind} over POSIX's`,
     published,
     predicted: 100 * (geometricMean(costs) - 1),
-    cause: "The thesis's short runs include their cold start, which is the same for both locks and narrows the gap.",
+    cause: 'pmembench has more calls around a lock, and a real cold start costs more; both narrow the gap.',
   });
 }
 

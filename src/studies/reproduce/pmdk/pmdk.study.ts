@@ -6,17 +6,23 @@ import type { Plan } from '../../pmdk/plan.js';
 import { PROGRAMS } from '../../pmdk/programs.js';
 import { runCached } from '../../pmdk/run.js';
 import { lessClock } from '../../pmdk/timed.js';
+import { SERVER } from '../server.js';
 import type { Findings, Study, StudyContext } from '../study.js';
 import { figures, storeTable } from './figures.js';
 import { lowLevelClaims } from './low-level-claims.js';
 import { objectClaims } from './object-claims.js';
 import { COMPARED, RECORDS, Results, studyPlans } from './sweeps.js';
 
-const MACHINE = 'optane-100';
+const HUGE_PAGES = { 'persistence.pageBytes': '2MiB' };
+/**
+ * The thesis's pages are 2 MiB, of which a case would touch one or none. Small pages spread the same zeroing evenly over
+ * its calls, and a 512th of a huge page's trap is as good as nothing.
+ */
+const NEW_POOL = { 'faults.enabled': true, 'faults.trapNs': 0 };
 
 async function measure(machine: Machine, progress: StudyContext['progress']): Promise<Results> {
-  const { timed, hugePages, plain } = studyPlans();
-  const all = [...timed, ...hugePages, ...plain];
+  const { timed, hugePages, newPool, plain } = studyPlans();
+  const all = [...timed, ...hugePages, ...newPool, ...plain];
   requirePackages(all.map(({ program }) => program));
   const total = all.reduce((sum, { cases }) => sum + cases.length, 0);
   let done = 0;
@@ -25,8 +31,11 @@ async function measure(machine: Machine, progress: StudyContext['progress']): Pr
     done += results.length;
     return results;
   };
-  const withHugePages = await loadMachine(MACHINE, { 'persistence.pageBytes': '2MiB' });
-  const calls = [...(await run('study', timed, machine)), ...(await run('study-huge', hugePages, withHugePages))];
+  const calls = [
+    ...(await run('study', timed, machine)),
+    ...(await run('study-huge', hugePages, await loadMachine(SERVER, HUGE_PAGES))),
+    ...(await run('study', newPool, await loadMachine(SERVER, NEW_POOL))),
+  ];
   return new Results([...lessClock(calls), ...(await run('study', plain, machine))]);
 }
 
@@ -34,7 +43,7 @@ export default {
   name: 'pmdk',
   paper: 'Jandow, Performance Evaluation of the PMDK Core Components and PMDK-enabled Applications',
   async run({ progress }: StudyContext): Promise<Findings> {
-    const machine = await loadMachine(MACHINE);
+    const machine = await loadMachine(SERVER);
     const results = await measure(machine, progress);
     return {
       claims: [...lowLevelClaims(results), ...objectClaims(results)],
@@ -44,6 +53,7 @@ export default {
         `Recorded on PMDK ${libraryVersion(PROGRAMS.objects)} (the thesis: 1.11) and replayed on ${machine.name}.`,
         'Calls are made as pmembench makes them, with a reading of the clock after each, whose own time is subtracted.',
         'pmem_msync and pmem_deep_persist run on pages of 2 MiB, as in the thesis; the stores on pages of 4 KiB.',
+        'Allocation starts from a new pool, whose pages the kernel zeroes; locks run 50 to 450 times from a cold start.',
         'Most cases make a few hundred or thousand calls, not 100,000, in a mapping as large as that of the thesis.',
         `YCSB has ${RECORDS} records and requests, not 100,000 and a million, and each phase starts with empty caches.`,
         `The two stores are compared on ${COMPARED} records and requests.`,

@@ -2,11 +2,13 @@ import { THESIS_CALLS } from '../../pmdk/call-plans.js';
 import type { PmdkResult } from '../../pmdk/measure.js';
 import { type CaseSettings, mergePlans, type Plan } from '../../pmdk/plan.js';
 import { planBenchmarks } from '../../pmdk/select.js';
-import { planClock, planRanges, planTimed } from '../../pmdk/timed.js';
+import { planClock, planLocks, planRange, planTimed } from '../../pmdk/timed.js';
 
 export const SIZES = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192];
 export const ORDERS = ['random', 'sequential'] as const;
 export const THREADS = [1, 2, 4, 8, 16];
+/** Calls in a run of a lock: the middle of each fifth of the thesis's 10 to 500. */
+export const LOCK_RUNS = [50, 150, 250, 350, 450];
 export const YCSB_PHASES = ['load', 'a', 'b', 'c', 'd'];
 export const STORE_RUNS = ['fill', 'read', 'delete', 'mixed'];
 /** Records and requests: for YCSB's claims, and where the two stores are compared. */
@@ -19,7 +21,7 @@ export const sizesTo = (most: number): number[] => SIZES.filter((size) => size <
 export const sizesFrom = (least: number): number[] => SIZES.filter((size) => size >= least);
 
 /** The study's cases; none comes twice. Where a cache or buffer fills slowly, a sweep takes more calls than usual. */
-export function studyPlans(): Record<'timed' | 'hugePages' | 'plain', Plan[]> {
+export function studyPlans(): Record<'timed' | 'hugePages' | 'newPool' | 'plain', Plan[]> {
   const order = ORDERS;
   const allocator = ['pmemobj_*alloc', 'pmemobj_*free'];
   const persists = ['pmem_persist', 'pmem2_persist_line'];
@@ -34,11 +36,13 @@ export function studyPlans(): Record<'timed' | 'hugePages' | 'plain', Plan[]> {
     planTimed(['pmem2_persist_byte'], { size: sizesTo(32), calls: THESIS_CALLS }),
     planTimed(['pmem2_persist_byte'], { size: sizesTo(32), order: 'sequential' }),
     planTimed(['mem*+persist', 'pmem_mem*'], { size: SIZES, order }),
-    planRanges(SIZES, 2),
-    planTimed(allocator, { size: SIZES, order: 'sequential' }),
+    planRange(SIZES),
     planTimed(['pmem_persist', 'pmem_memcpy_persist'], { size: 256, threads: THREADS.slice(1) }),
+    planLocks(LOCK_RUNS),
+  ];
+  const newPool = [
+    planTimed(allocator, { size: SIZES, order: 'sequential' }),
     planTimed(SCALED.slice(2), { size: 256, order: 'sequential', threads: THREADS.slice(1) }),
-    planTimed(['*lock']),
   ];
   const plain = [
     planBenchmarks(['pmemlog_*', 'pmemblk_*'], { size: SIZES }),
@@ -49,11 +53,12 @@ export function studyPlans(): Record<'timed' | 'hugePages' | 'plain', Plan[]> {
     timed: mergePlans(timed.flat()),
     // Each call flushes 32,768 lines, so a few are enough.
     hugePages: planTimed(['pmem_msync', 'pmem_deep_persist'], { size: SIZES, order, calls: 4 }),
+    newPool: mergePlans(newPool.flat()),
     plain: mergePlans(plain.flat()),
   };
 }
 
-type Where = Omit<Partial<CaseSettings>, 'benchmark'>;
+type Where = Omit<Partial<CaseSettings>, 'benchmark'> & { calls?: number };
 
 /** Finds a case among the study's results; on one thread unless told. */
 export class Results {
