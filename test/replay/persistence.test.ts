@@ -44,6 +44,11 @@ describe('system calls', () => {
     expect((await run([store(0), store(4096), msync, store(8), msync, msync])).pm.receivedBytes).toBe(3 * 64);
   });
 
+  test('msync pays for a page again even if its line stayed dirty in the cache', async () => {
+    const { stallNs } = await run([store(0), msync, store(8), msync, msync], {}, 'optane-200-eadr');
+    expect(stallNs.sync).toBeCloseTo(3 * persistence.msyncNs + 2 * persistence.msyncPageNs);
+  });
+
   test('a deep flush empties the DIMM', async () => {
     const { pm, stallNs } = await run([...persist(0), { kind: 'deepflush' }]);
     expect(pm).toMatchObject({ drainedBytes: 64, bufferedBytes: 0 });

@@ -38,7 +38,8 @@ const SECTIONS: readonly Section[] = [
   },
   { title: 'Copying', benchmarks: ['*memcpy*'], sweeps: CHUNKS },
   { title: 'Setting', benchmarks: ['*memset*'], sweeps: CHUNKS },
-  { title: 'Objects', benchmarks: ['pmemobj_tx_*', 'pmemobj_alloc', 'pmemobj_free'], sweeps: OBJECTS },
+  { title: 'Snapshots', benchmarks: ['pmemobj_tx_add_range'], sweeps: OBJECTS },
+  { title: 'Objects', benchmarks: ['pmemobj_*alloc', 'pmemobj_*free'], sweeps: [{ size: [...SMALL, ...LARGE] }] },
   { title: 'Logs and blocks', benchmarks: ['pmemlog_*', 'pmemblk_*'], sweeps: OBJECTS },
   { title: 'Locks', benchmarks: ['*lock'], sweeps: [{}], together: true },
   { title: 'Small transactions', benchmarks: ['pair', 'list-*', 'glider'], sweeps: [{}], together: true },
@@ -108,7 +109,7 @@ function introduction(machines: readonly Machine[]): string[] {
 For other sizes, threads or machines, see [the benchmarks' manual](pmdk.md).`,
     SECTIONS.map(({ title }) => `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`).join(' · '),
     '## Reading the tables',
-    `Every figure is a mean per call, on one thread, over at most 1,000 calls. They run back to back, so their
+    `Every figure is a mean per call, on one thread, over at most 2,048 calls. They run back to back, so their
 misses overlap where the CPU allows it, and a call on its own can take longer.
 
 - \`flushes\` (clwb), \`ntstores\` (non-temporal stores, mostly of 32 B), \`fences\`, \`locked\` (locked instructions) and
@@ -119,7 +120,8 @@ misses overlap where the CPU allows it, and a call on its own can take longer.
 - Under Persisting, only a chunk's first line is dirty. For chunks that are dirty throughout, see Setting.
 - Lines that are still dirty in the caches at the end are not in the media bytes. That is why calls that do not flush,
   and most calls under eADR, show few or none written.
-- The time of an msync rests on assumed kernel costs, with 4 KiB pages.`,
+- The time of an msync rests on assumed kernel costs, with 4 KiB pages.
+- Pools are prefaulted, unless a machine sets \`faults.enabled\`.`,
     [
       ['machine', 'what it is', 'how far it is checked'],
       ['---', '---', '---'],

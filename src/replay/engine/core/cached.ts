@@ -4,7 +4,7 @@ import { FROM_MEMORY, readLine, writeLine } from '../caches/hierarchy';
 import { levels } from '../caches/levels';
 import { count, FIXED_TIMING } from '../settings';
 import { later } from '../structures/later';
-import { markPageDirty } from './dirty-pages';
+import { markPageDirty, syncsLeaveDirtyLines } from './dirty-pages';
 import { causeOf, request, transfer } from './misses';
 import { FENCE_HISTORY, Thread } from './thread';
 import { bufferStore, closeIfOpen } from './writes';
@@ -76,6 +76,7 @@ function takeOwnership(thread: Thread, line: u64, dep: u32): i32 {
 export function storeCached(thread: Thread, line: u64, dep: u32): i32 {
   if (latestTag(thread, line) !== (cleanTag(line) | DIRTY)) return takeOwnership(thread, line, dep);
   nearest.hits++;
+  if (syncsLeaveDirtyLines) markPageDirty(line);
   if (thread.commitAt > thread.now()) bufferStore(thread, 0, Cause.StoreMiss);
   return 0;
 }

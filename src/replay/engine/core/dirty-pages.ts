@@ -8,6 +8,13 @@ export const PAGE_SHIFT: u64 = linesShift('persistence.pageBytes');
 const groups = new Table(8);
 const taken: u64[] = [];
 
+/** Whether a clean page may have dirty lines, so that even a store to such a line must mark its page. */
+export let syncsLeaveDirtyLines = false;
+
+export function noteSyncWithoutFlushes(): void {
+  syncsLeaveDirtyLines = true;
+}
+
 export function markPageDirty(line: u64): void {
   if (FIXED_TIMING || line & DRAM_LINE) return;
   const page = line >> PAGE_SHIFT;

@@ -5,7 +5,7 @@ import { choice, emit, setting } from '../host';
 import { chargeMedia, pm } from '../memory/controller';
 import { FIXED_TIMING, flag } from '../settings';
 import { later } from '../structures/later';
-import { PAGE_SHIFT, takeDirtyPages } from './dirty-pages';
+import { noteSyncWithoutFlushes, PAGE_SHIFT, takeDirtyPages } from './dirty-pages';
 import { finishPersists, HARDWARE_PERSISTS, persistBarrier } from './persistency';
 import { FENCE_HISTORY, Thread } from './thread';
 import { closeAllLines, closeIfOpen, FLUSH_COST, sendLine } from './writes';
@@ -119,6 +119,7 @@ export function msync(thread: Thread, first: u64, last: u64): void {
   thread.block(thread.now() + MSYNC_NS, Cause.Sync);
   const linesPerPage = (<u64>1) << PAGE_SHIFT;
   if (FIXED_TIMING) flushLines(thread, first & ~(linesPerPage - 1), last | (linesPerPage - 1), Kind.Clwb);
+  if (DROPS_FLUSHES) noteSyncWithoutFlushes();
   const pages = takeDirtyPages(first >> PAGE_SHIFT, last >> PAGE_SHIFT);
   for (let index = 0; index < pages.length; index++) {
     thread.block(thread.now() + MSYNC_PAGE_NS, Cause.Sync);
