@@ -18,7 +18,8 @@ function figureBlock({ title, mark, x, y, logX, logY, points }: Figure): Block {
   const encoding = {
     x: { field: 'x', title: x, ...horizontal },
     y: { field: 'y', title: y, type: 'quantitative', ...(logY && { scale: { type: 'log' }, stack: null }) },
-    color: { ...series, legend: { orient: 'bottom', columns: 4 } },
+    // The page wraps a legend by the longest name in its domain.
+    color: { ...series, scale: { domain: [...new Set(points.map((point) => point.series))] } },
     ...(mark === 'bar' && { xOffset: series }),
   };
   // A bar has no foot on a logarithmic axis.
