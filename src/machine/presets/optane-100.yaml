@@ -1,7 +1,7 @@
 description: Cascade Lake, 24 cores, with six Optane 100 DIMMs and ADR
 validation: >-
   Fitted to published measurements from three labs; `pmscope validate` shows the error.
-  Timed clflush, msync and deep flush have no measurements and are unvalidated.
+  Timed clflush, msync, deep flush and page faults have no measurements and are unvalidated.
 sourced:
   lineBytes: 64
   cpu:
