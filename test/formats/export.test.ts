@@ -37,10 +37,11 @@ const anyEvents = fc
     label: name,
     gap: fc.nat(2 ** 32 - 1),
     dep: fc.nat(255),
-    flags: fc.nat(7),
+    flags: fc.nat(31),
   })
   .map((event) => {
     if (event.kind === 'region') return [{ ...event, label: `dram:${event.label}` }];
+    if (event.kind === 'fault') event.size = Math.min(event.size, 2 ** 21);
     if (event.value === undefined || event.value === 0n) event.flags &= ~1;
     return event.kind === 'begin' ? [event, { ...event, kind: 'end' }] : [event];
   });

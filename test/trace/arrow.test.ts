@@ -29,7 +29,7 @@ const anyEvent = fc.record({
   label: fc.string(),
   gap: fc.nat(2 ** 32 - 1),
   dep: fc.nat(255),
-  flags: fc.nat(7),
+  flags: fc.nat(31),
 });
 const sample = Array.from({ length: 10_000 }, (_, i) => ({
   kind: i % 3 ? 'store' : 'clwb',
