@@ -3,7 +3,7 @@ import { packagePath } from '../support/package.js';
 
 const FOLDER = packagePath('src', 'machine', 'presets');
 
-/** The presets for general use, or with `labs` the published set-ups that the model is validated on. */
+/** The presets for general use, or with `labs` the hosts on which the published figures were measured. */
 export function presetNames(group: 'public' | 'labs' = 'public'): string[] {
   return readdirSync(group === 'labs' ? `${FOLDER}/labs` : FOLDER)
     .filter((file) => file.endsWith('.yaml'))

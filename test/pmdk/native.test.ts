@@ -36,11 +36,7 @@ describe('every benchmark', () => {
   const plans = mergePlans([
     ...planBenchmarks(['*'], { ...small, size: [1, 5000] }),
     ...planBenchmarks(['ycsb'], { store: 'lmdb', workload: ['e', 'f'], threads: 3, records: 50, operations: 50 }),
-    ...planTimed(['pmem_*', 'mem*', 'pmem2_*', 'pmemobj_*alloc', 'pmemobj_*free'], {
-      threads: 3,
-      calls: 5,
-      size: [1, 5000],
-    }),
+    ...planTimed(['pmem_*', 'mem*', 'pmem2_*', 'pmemobj_*', 'pthread_*'], { threads: 3, calls: 5, size: [1, 5000] }),
     ...planRange([8, 8192]),
     ...planLocks([5]),
     planClock(),

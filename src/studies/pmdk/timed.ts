@@ -9,12 +9,14 @@ import { planBenchmarks } from './select.js';
 // Call benchmarks as PMDK's pmembench runs them, for the study alone. See examples/pmdk/timed_loop.h.
 
 const CLOCK = 'clock';
+/** At least the pool that timed_range.c makes for its huge object. */
 const RANGE_POOL_BYTES = 32 * 2 ** 20;
 
 const TIMED = new Map<Program, Program>([
   [PROGRAMS.libpmem, TIMED_PROGRAMS.libpmem],
   [PROGRAMS.libpmem2, TIMED_PROGRAMS.libpmem2],
   [PROGRAMS.objects, TIMED_PROGRAMS.objects],
+  [PROGRAMS.locks, TIMED_PROGRAMS.locks],
 ]);
 
 export function planTimed(patterns: readonly string[], parameters: PmdkParameters = {}): Plan[] {
