@@ -23,12 +23,26 @@ export type { CrashImage, Pool } from './analysis/crash/image.js';
 export type { Checker, CrashFailure, CrashResult, CrashState, Observer, StoreNote } from './analysis/crash/result.js';
 export { type Sync, withoutSyncs } from './analysis/crash/without-syncs.js';
 export { crashWorkload, type WorkloadCrashOptions } from './analysis/crash/workload.js';
+export {
+  type CalibrateOptions,
+  type Calibration,
+  calibrate,
+  calibratedMachineFile,
+} from './fidelity/calibrate/calibrate.js';
 export { type Probe, type ProbeOptions, probe, probedMachineFile } from './fidelity/probe/probe.js';
 export { type HostOptions, type HostValidation, validateHost } from './fidelity/suite/validate-host.js';
+export type { Measurement } from './fidelity/validate/measurement.js';
+export { readMeasurements } from './fidelity/validate/table.js';
+export { type Point, type ValidateOptions, type Validation, validate } from './fidelity/validate/validate.js';
 export type { ExportResult } from './formats/export/export.js';
 export { type ImportOptions, importTrace } from './formats/import.js';
 export { type OpenOptions, openTrace } from './formats/open.js';
 export { IMPORT_FORMATS } from './formats/registry.js';
+export { type ReplayFilesOptions, replayFiles } from './jobs/replay-files.js';
+export type { PointOutcome, SweepResult } from './jobs/sweep/outcomes.js';
+export { parsePlan, readPlan, type SweepPlan } from './jobs/sweep/plan.js';
+export { type Submission, submitSweep } from './jobs/sweep/slurm.js';
+export { type SweepOptions, sweep } from './jobs/sweep/sweep.js';
 export { type DescribedSetting, describeMachine } from './machine/describe.js';
 export { loadMachine, loadMachines, type Overrides } from './machine/load.js';
 export { presetNames } from './machine/presets.js';
@@ -55,28 +69,14 @@ export { type MergedDatabase, merge } from './results/merge.js';
 export { describeViews, type QueryResult, query } from './results/query.js';
 export type { RunFilter, RunSummary, StoredRun, StoredTrace } from './results/store/records.js';
 export { ResultStore, withStore } from './results/store/store.js';
-export {
-  type CalibrateOptions,
-  type Calibration,
-  calibrate,
-  calibratedMachineFile,
-} from './studies/calibrate/calibrate.js';
+export type { Claim } from './studies/claims.js';
+export { studyPage } from './studies/page.js';
 export { pmdkCostsPage } from './studies/pmdk/costs-page.js';
-export type { PmdkPrediction, PmdkResult } from './studies/pmdk/measure.js';
 export type { PmdkParameters } from './studies/pmdk/parameters.js';
+export type { PmdkPrediction, PmdkResult } from './studies/pmdk/predict.js';
 export { benchmarkPmdk, type PmdkOptions } from './studies/pmdk/run.js';
-export { type ReplayFilesOptions, replayFiles } from './studies/replay-files.js';
-export type { Claim } from './studies/reproduce/claims.js';
-export { measure } from './studies/reproduce/measure.js';
-export { studyPage } from './studies/reproduce/page.js';
-export { listStudies, reproduce, type StudyResult } from './studies/reproduce/reproduce.js';
-export type { PointOutcome, SweepResult } from './studies/sweep/outcomes.js';
-export { parsePlan, readPlan, type SweepPlan } from './studies/sweep/plan.js';
-export { type Submission, submitSweep } from './studies/sweep/slurm.js';
-export { type SweepOptions, sweep } from './studies/sweep/sweep.js';
-export type { Measurement } from './studies/validate/measurement.js';
-export { readMeasurements } from './studies/validate/table.js';
-export { type Point, type ValidateOptions, type Validation, validate } from './studies/validate/validate.js';
+export { listStudies, reproduce, type StudyResult } from './studies/reproduce.js';
+export { measure } from './studies/run-workload.js';
 export { VERSION } from './support/package.js';
 export { type WriteOptions, type WrittenTrace, writeTrace } from './trace/arrow/writer.js';
 export { EventBatch } from './trace/batch.js';

@@ -1,6 +1,6 @@
 import { BENCHMARKS } from '../studies/pmdk/catalogue.js';
-import type { PmdkPrediction, PmdkResult } from '../studies/pmdk/measure.js';
 import { PARAMETER_MEANINGS } from '../studies/pmdk/parameters.js';
+import type { PmdkPrediction, PmdkResult } from '../studies/pmdk/predict.js';
 import type { Cell, Output } from './print.js';
 
 const MAIN_SETTINGS = ['benchmark', 'workload', 'store', 'size', 'order', 'threads'] as const;

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { figures, storeTable } from '../../src/studies/reproduce/pmdk/figures.js';
-import { lowLevelClaims } from '../../src/studies/reproduce/pmdk/low-level-claims.js';
-import { objectClaims } from '../../src/studies/reproduce/pmdk/object-claims.js';
-import { Results, studyPlans } from '../../src/studies/reproduce/pmdk/sweeps.js';
+import { figures, storeTable } from '../../src/studies/pmdk/claims/figures.js';
+import { lowLevelClaims } from '../../src/studies/pmdk/claims/low-level-claims.js';
+import { objectClaims } from '../../src/studies/pmdk/claims/object-claims.js';
+import { Results, studyPlans } from '../../src/studies/pmdk/claims/sweeps.js';
 
 // The study itself takes too long for a test, so its cases get made-up rates, to see that the verdicts follow them.
 const cases = Object.values(studyPlans())

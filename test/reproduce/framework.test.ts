@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { judge } from '../../src/studies/reproduce/claims.js';
-import { crossover } from '../../src/studies/reproduce/curves.js';
-import { measure } from '../../src/studies/reproduce/measure.js';
+import { judge } from '../../src/studies/claims.js';
+import { crossover } from '../../src/studies/curves.js';
+import { measure } from '../../src/studies/run-workload.js';
 import { workloadOf } from '../workloads/helpers.js';
 
 test.each([

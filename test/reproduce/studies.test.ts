@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { logBarriers } from '../../src/studies/reproduce/building-blocks/logging.js';
-import { updateCosts } from '../../src/studies/reproduce/building-blocks/updates.js';
-import { writeLatency } from '../../src/studies/reproduce/optane/latency.js';
+import { logBarriers } from '../../src/studies/building-blocks/logging.js';
+import { writeLatency } from '../../src/studies/building-blocks/optane/latency.js';
+import { updateCosts } from '../../src/studies/building-blocks/updates.js';
 import { pmscope, scratch } from '../support/harness.js';
 
 const path = scratch();

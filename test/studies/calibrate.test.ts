@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { calibrate } from '../../src/studies/calibrate/calibrate.js';
-import { fitParameters } from '../../src/studies/calibrate/fit.js';
-import { readMeasurements } from '../../src/studies/validate/table.js';
+import { calibrate } from '../../src/fidelity/calibrate/calibrate.js';
+import { fitParameters } from '../../src/fidelity/calibrate/fit.js';
+import { readMeasurements } from '../../src/fidelity/validate/table.js';
 import { scratch } from '../support/harness.js';
 
 const file = scratch();

@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { calibrate } from '../../src/fidelity/calibrate/calibrate.js';
+import { extraWarnings } from '../../src/fidelity/validate/experiments.js';
+import { isScored } from '../../src/fidelity/validate/measurement.js';
+import { countFitted, otherLabsMachine, publicMachine } from '../../src/fidelity/validate/presets.js';
+import { readMeasurements } from '../../src/fidelity/validate/table.js';
+import { validate } from '../../src/fidelity/validate/validate.js';
 import { describeMachine } from '../../src/machine/describe.js';
 import { loadMachine } from '../../src/machine/load.js';
-import { calibrate } from '../../src/studies/calibrate/calibrate.js';
-import { extraWarnings } from '../../src/studies/validate/experiments.js';
-import { isScored } from '../../src/studies/validate/measurement.js';
-import { countFitted, otherLabsMachine, publicMachine } from '../../src/studies/validate/presets.js';
-import { readMeasurements } from '../../src/studies/validate/table.js';
-import { validate } from '../../src/studies/validate/validate.js';
 import { pmscope, scratch } from '../support/harness.js';
 
 const file = scratch();

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { batchesOf } from '../../src/jobs/sweep/batches.js';
+import { parsePlan, readPlan } from '../../src/jobs/sweep/plan.js';
+import { pointsOf } from '../../src/jobs/sweep/points.js';
+import { parseShard } from '../../src/jobs/sweep/shard.js';
+import { formatRanges, shellWord } from '../../src/jobs/sweep/slurm-commands.js';
 import { loadMachine } from '../../src/machine/load.js';
-import { batchesOf } from '../../src/studies/sweep/batches.js';
-import { parsePlan, readPlan } from '../../src/studies/sweep/plan.js';
-import { pointsOf } from '../../src/studies/sweep/points.js';
-import { parseShard } from '../../src/studies/sweep/shard.js';
-import { formatRanges, shellWord } from '../../src/studies/sweep/slurm-commands.js';
 import { scratch } from '../support/harness.js';
 
 const file = scratch();

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { sweep } from '../../src/jobs/sweep/sweep.js';
 import { merge } from '../../src/results/merge.js';
 import { query } from '../../src/results/query.js';
-import { sweep } from '../../src/studies/sweep/sweep.js';
 import { contents, saved } from '../results/helpers.js';
 import { needs, pmscope, scratch } from '../support/harness.js';
 import { Cluster, loopbackAddress } from './cluster.js';

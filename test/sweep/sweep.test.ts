@@ -4,12 +4,12 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { parsePlan, readPlan } from '../../src/jobs/sweep/plan.js';
+import { sweep } from '../../src/jobs/sweep/sweep.js';
 import { loadMachine } from '../../src/machine/load.js';
 import { replay } from '../../src/replay/replay.js';
 import { merge } from '../../src/results/merge.js';
 import { query } from '../../src/results/query.js';
-import { parsePlan, readPlan } from '../../src/studies/sweep/plan.js';
-import { sweep } from '../../src/studies/sweep/sweep.js';
 import { packagePath } from '../../src/support/package.js';
 import { contents, program, saved } from '../results/helpers.js';
 import { CLI, pmscope, scratch } from '../support/harness.js';

@@ -19,10 +19,10 @@ export default defineCommand({
       ...printOptions,
     }),
   async run(args) {
-    const { calibrate, calibratedMachineFile } = await import('../../studies/calibrate/calibrate.js');
-    const { extraWarnings } = await import('../../studies/validate/experiments.js');
-    const { percent } = await import('../../studies/validate/page.js');
-    const { readMeasurements } = await import('../../studies/validate/table.js');
+    const { calibrate, calibratedMachineFile } = await import('../../fidelity/calibrate/calibrate.js');
+    const { extraWarnings } = await import('../../fidelity/validate/experiments.js');
+    const { percent } = await import('../../fidelity/validate/page.js');
+    const { readMeasurements } = await import('../../fidelity/validate/table.js');
     const { refuseOverwriting, writeWhole } = await import('../../support/output-file.js');
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');

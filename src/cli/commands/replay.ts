@@ -18,7 +18,7 @@ export default defineCommand({
       ...printOptions,
     }),
   async run(args) {
-    const { replayFiles } = await import('../../studies/replay-files.js');
+    const { replayFiles } = await import('../../jobs/replay-files.js');
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');

@@ -1,4 +1,4 @@
-import type { StudyResult } from '../../studies/reproduce/reproduce.js';
+import type { StudyResult } from '../../studies/reproduce.js';
 import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
 import { outputOption, printOptions } from '../options.js';
@@ -17,8 +17,8 @@ export default defineCommand({
       ...printOptions,
     }),
   async run(args) {
-    const { listStudies, reproduce, studyNames } = await import('../../studies/reproduce/reproduce.js');
-    const { claimTable, remarks, scoreLine } = await import('../../studies/reproduce/tables.js');
+    const { listStudies, reproduce, studyNames } = await import('../../studies/reproduce.js');
+    const { claimTable, remarks, scoreLine } = await import('../../studies/tables.js');
     const { printNote, printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
@@ -54,7 +54,7 @@ export default defineCommand({
     printWarnings(skipped.map(({ study, reason }) => `${study} was left out: ${reason}`));
     if (args.output !== undefined) {
       const { writeFigureReport } = await import('../../report/figure-report.js');
-      const { studyPage } = await import('../../studies/reproduce/page.js');
+      const { studyPage } = await import('../../studies/page.js');
       await writeFigureReport(args.output, studyPage(results));
       printNote(`wrote ${args.output}`);
     }

@@ -1,5 +1,5 @@
-import type { PointOutcome, SweepResult } from '../../studies/sweep/outcomes.js';
-import type { Submission } from '../../studies/sweep/slurm.js';
+import type { PointOutcome, SweepResult } from '../../jobs/sweep/outcomes.js';
+import type { Submission } from '../../jobs/sweep/slurm.js';
 import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
 import { printError, printWarnings } from '../messages.js';
@@ -35,7 +35,7 @@ function sweepOutput(result: SweepResult, db: string, dryRun: boolean): Output {
 }
 
 async function submissionOutput(submission: Submission, db: string): Promise<Output> {
-  const { formatRanges, shellWord } = await import('../../studies/sweep/slurm-commands.js');
+  const { formatRanges, shellWord } = await import('../../jobs/sweep/slurm-commands.js');
   const { job, folder, points, unfinished, tasks, submitted, active, command } = submission;
   const target = db === databaseOptions.db.default ? '' : ` --db ${shellWord(db)}`;
   const summary = [
@@ -75,14 +75,14 @@ export default defineCommand({
     const { plan, db, jobs, tasks, out, reuse, dryRun = false } = args;
     const onFailure = failurePrinter();
     if (args.slurm) {
-      const { submitSweep } = await import('../../studies/sweep/slurm.js');
+      const { submitSweep } = await import('../../jobs/sweep/slurm.js');
       const submission = await submitSweep(plan, { db, out, tasks, cpus: jobs, dryRun });
       for (const point of submission.failures) onFailure(point);
       return print(args, await submissionOutput(submission, db));
     }
     if (tasks !== undefined || out !== undefined) throw new InputError('--tasks and --out go with --slurm');
-    const { parseShard } = await import('../../studies/sweep/shard.js');
-    const { sweep } = await import('../../studies/sweep/sweep.js');
+    const { parseShard } = await import('../../jobs/sweep/shard.js');
+    const { sweep } = await import('../../jobs/sweep/sweep.js');
     const { showProgress } = await import('../progress.js');
     const shard = args.shard === undefined ? undefined : parseShard(args.shard);
     const result = await showProgress('Sweeping', (onProgress) =>

@@ -1,4 +1,4 @@
-import type { Presets } from '../../studies/validate/validate.js';
+import type { Presets } from '../../fidelity/validate/validate.js';
 import { InputError } from '../../support/errors.js';
 import { defineCommand } from '../command.js';
 import { list, oneMachineOptions, outputOption, printOptions, text, whole } from '../options.js';
@@ -40,9 +40,9 @@ export default defineCommand({
     if (args.program || args.runs || args.dir) throw new InputError('--program, --runs and --dir go with --host');
     const { singleOverrides } = await import('../../machine/load.js');
     const { refuseOverwriting } = await import('../../support/output-file.js');
-    const { errorTable, pointTable, validationBlocks, verdict } = await import('../../studies/validate/page.js');
-    const { readMeasurements } = await import('../../studies/validate/table.js');
-    const { validate } = await import('../../studies/validate/validate.js');
+    const { errorTable, pointTable, validationBlocks, verdict } = await import('../../fidelity/validate/page.js');
+    const { readMeasurements } = await import('../../fidelity/validate/table.js');
+    const { validate } = await import('../../fidelity/validate/validate.js');
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');

@@ -10,7 +10,7 @@ import { checkHost, pmFolder, watchLoad } from '../native.js';
 import { noiseWarnings, type Sample, type Timing, timingsOf } from '../samples.js';
 import { buildFamily } from './build.js';
 import { SUITE, type SuiteProgram } from './catalogue.js';
-import { type Prediction, predictProgram, recordProgram, timeNatively } from './measure.js';
+import { type Prediction, predictProgram, recordProgram, timeNatively } from './time-program.js';
 
 export interface HostOptions {
   /** Names from the suite; all by default. */

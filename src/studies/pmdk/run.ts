@@ -10,9 +10,9 @@ import { scratchFolder } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { refuseOverwriting } from '../../support/output-file.js';
 import { requirePackages } from './libraries.js';
-import { measureCases, type PmdkResult } from './measure.js';
 import type { PmdkParameters } from './parameters.js';
 import type { Plan } from './plan.js';
+import { measureCases, type PmdkResult } from './predict.js';
 import { cachedRecording, recordPlan } from './recordings.js';
 import { planBenchmarks } from './select.js';
 

@@ -1,8 +1,8 @@
 import { callPlan } from './call-plans.js';
 import { CALL_BENCHMARKS } from './catalogue.js';
-import type { PmdkResult } from './measure.js';
 import type { PmdkParameters } from './parameters.js';
 import type { Plan } from './plan.js';
+import type { PmdkResult } from './predict.js';
 import { PROGRAMS, type Program, TIMED_PROGRAMS } from './programs.js';
 import { planBenchmarks } from './select.js';
 

@@ -1,5 +1,5 @@
 import { libraryVersion } from './libraries.js';
-import type { PmdkResult } from './measure.js';
+import type { PmdkResult } from './predict.js';
 import { PROGRAMS } from './programs.js';
 import { runCached } from './run.js';
 import { planBenchmarks } from './select.js';

@@ -1,0 +1,106 @@
+import { type Claim, judge, TOLERANCE } from '../../claims.js';
+import { rounded } from '../../tables.js';
+import type { Order } from '../plan.js';
+import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
+
+const CLOCK = "A short call's time depends on the clock that pmembench reads after it, whose cost is assumed here.";
+/** A tie is no lead, whichever way its last digit falls. */
+const LEAD = 1.01;
+/** What "far slower" is taken to mean. */
+const FAR_SLOWER = 2;
+
+/** Flat: every rate is within the tolerance of the first. A trend: that holds at twice the tolerance. */
+export function flatness(rates: readonly number[]): { predicted: string; holds: boolean; trend: boolean } {
+  const spread = Math.max(...rates.map((rate) => Math.abs(rate / rates[0] - 1)));
+  return { predicted: `within ${rounded(100 * spread)}%`, holds: spread <= TOLERANCE, trend: spread <= 2 * TOLERANCE };
+}
+
+function persisting(results: Results): Claim[] {
+  const persist = (size: number, order: Order): number => results.rate('pmem_persist', { size, order });
+  const [peak, next] = SIZES.toSorted((a, b) => persist(b, 'sequential') - persist(a, 'sequential'));
+  const leads = persist(peak, 'sequential') / persist(next, 'sequential') > LEAD;
+  const slower = (id: string, benchmark: string): Claim => {
+    const factors = ORDERS.flatMap((order) =>
+      SIZES.map((size) => persist(size, order) / results.rate(benchmark, { size, order })),
+    );
+    const least = Math.min(...factors);
+    return judge.shape({
+      id,
+      claim: `${benchmark} against pmem_persist, at every size`,
+      published: 'far slower',
+      predicted: `${rounded(least)} to ${rounded(Math.max(...factors))}× slower`,
+      holds: least >= FAR_SLOWER,
+      trend: least > 1,
+      cause: 'The cost of msync in the model is assumed, not measured.',
+    });
+  };
+  return [
+    judge.ratio({
+      id: 'flush-over-persist',
+      claim: 'pmem_flush over pmem_persist, 64 B sequential',
+      published: 3,
+      predicted: results.rate('pmem_flush', { size: 64, order: 'sequential' }) / persist(64, 'sequential'),
+      cause: CLOCK,
+    }),
+    judge.shape({
+      id: 'sequential-peak',
+      claim: 'Sequential pmem_persist is fastest at',
+      published: '64 B',
+      predicted: leads ? `${peak} B` : `${peak} B, level with ${next} B`,
+      holds: peak === 64 && leads,
+      trend: persist(64, 'sequential') > Math.max(persist(32, 'sequential'), persist(256, 'sequential')),
+      cause: 'The peak needs a prefetcher that follows adjacent lines but not wider strides.',
+    }),
+    judge.shape({
+      id: 'random-flat',
+      claim: 'Random pmem_persist, 8 to 256 B',
+      published: 'flat',
+      ...flatness(sizesTo(256).map((size) => persist(size, 'random'))),
+      cause: "Smaller chunks make a smaller mapping, more of which the DIMMs' buffers hold.",
+    }),
+    slower('msync-slower', 'pmem_msync'),
+    slower('deep-persist-slower', 'pmem_deep_persist'),
+  ];
+}
+
+function granularity(results: Results, order: Order, published: number): Claim {
+  const gain = (size: number): number =>
+    results.rate('pmem2_persist_byte', { size, order }) / results.rate('pmem2_persist_line', { size, order });
+  return judge.ratio({
+    id: `byte-granularity-${order}`,
+    claim: `Byte over cache-line granularity, under 64 B, ${order}`,
+    published,
+    predicted: geometricMean(sizesTo(32).map(gain)),
+    cause:
+      order === 'random' ? CLOCK : 'Small chunks flush one line again and again, for which the model charges heavily.',
+  });
+}
+
+function crossover(results: Results, libc: string): Claim {
+  const leads = (size: number): boolean => {
+    const gain = (order: Order): number =>
+      results.rate(`pmem_${libc}_persist`, { size, order }) / results.rate(`${libc}+persist`, { size, order });
+    return ORDERS.every((order) => gain(order) > LEAD);
+  };
+  const from = SIZES[SIZES.findLastIndex((size) => !leads(size)) + 1];
+  return judge.shape({
+    id: `${libc}-crossover`,
+    claim: `pmem_${libc}_persist leads ${libc} with pmem_persist, in both orders`,
+    published: 'from 256 B',
+    predicted: from ? `from ${from} B` : 'not at 8192 B',
+    holds: from === 256,
+    trend: from !== undefined,
+    cause:
+      'In sequence, the prefetcher hides the reads that cached stores need, which delays the gain of non-temporal ones.',
+  });
+}
+
+export function lowLevelClaims(results: Results): Claim[] {
+  return [
+    ...persisting(results),
+    granularity(results, 'random', 3),
+    granularity(results, 'sequential', 5),
+    crossover(results, 'memcpy'),
+    crossover(results, 'memset'),
+  ];
+}

@@ -1,0 +1,96 @@
+import { mean } from '../../support/statistics.js';
+import { type Claim, judge } from '../claims.js';
+import { rounded } from '../tables.js';
+import { LOG_MEGABYTES, MIXES, type Rates, SINGLE, type SyncOverheadResults } from './runs.js';
+
+const ON_CHIP_GAIN = { ctree: 2.48, btree: 2.09, rbtree: 2.03, hashmap: 2.47 };
+
+export const onChipGain = ({ onChip, offChip }: Rates): number => onChip['write-back'] / offChip['write-back'];
+export const adaptiveGain = ({ offChip }: Rates): number => offChip.adaptive / offChip['write-back'];
+export const overallGain = ({ onChip, offChip }: Rates): number => onChip.adaptive / offChip['write-back'];
+
+function logSizeClaim({ byLogSize }: SyncOverheadResults): Claim {
+  const gains = LOG_MEGABYTES.slice(1).map((_, step) =>
+    mean(SINGLE.map((structure) => 100 * (byLogSize[structure][step + 1] / byLogSize[structure][step] - 1))),
+  );
+  const rises = gains[0] > 0 && gains[1] > 0;
+  return judge.shape({
+    id: 'log-size',
+    claim: 'Throughput as the log doubles from 16 to 128 MB',
+    published: 'rises, and levels off at 64',
+    predicted: `gains ${gains.map(rounded).join(', ')}%`,
+    holds: rises && gains[2] < mean(gains.slice(0, 2)) / 2,
+    trend: rises,
+    cause:
+      'A longer log lets a checkpoint merge more writes to a line, and goes on doing so past 64 MB. ' +
+      'The paper puts its plateau down to the limited number of transactions in a run, which it does not give.',
+  });
+}
+
+function modeClaims({ emulated }: SyncOverheadResults): Claim[] {
+  const slowest = SINGLE.filter((structure) => {
+    const { offChip } = emulated[structure];
+    return offChip['write-back'] < Math.min(offChip['write-combining'], offChip.uncacheable);
+  });
+  const overFixed = ({ offChip }: Rates): number =>
+    100 * (offChip.adaptive / mean([offChip['write-combining'], offChip.uncacheable]) - 1);
+  return [
+    judge.shape({
+      id: 'write-back-slowest',
+      claim: 'Write-back with sync is the slowest mode',
+      published: 'on all 4 structures',
+      predicted: `on ${slowest.length} of 4`,
+      holds: slowest.length === SINGLE.length,
+      trend: slowest.length > SINGLE.length / 2,
+      fitted: true,
+      cause: "Uncached reads of a tree's nodes cost more than the flushes that they save.",
+    }),
+    judge.ratio({
+      id: 'adaptive-over-write-back',
+      claim: 'Adaptive caching over write-back, mean of the mixes',
+      published: 4.1,
+      predicted: mean(MIXES.map((mix) => adaptiveGain(emulated[mix]))),
+      fitted: true,
+      cause: 'The delay per flush sets this ratio, and the paper does not give it.',
+    }),
+    judge.percent({
+      id: 'adaptive-over-uncached',
+      claim: 'Adaptive caching over the mean of write-combining and uncacheable',
+      published: 3.5,
+      predicted: mean(MIXES.map((mix) => overFixed(emulated[mix]))),
+      cause:
+        'The policy counts only writes, and makes most pages of the data uncacheable. ' +
+        "The model overlaps a node's reads under write-combining and not when uncacheable; the paper sees the two alike.",
+    }),
+  ];
+}
+
+export function syncOverheadClaims(results: SyncOverheadResults): Claim[] {
+  const { emulated } = results;
+  return [
+    ...SINGLE.map((structure) =>
+      judge.ratio({
+        id: `on-chip-${structure}`,
+        claim: `On-chip over off-chip logging, ${structure}`,
+        published: ON_CHIP_GAIN[structure],
+        predicted: onChipGain(emulated[structure]),
+        cause:
+          'Each run of changed words takes a log entry of a whole line, so shifting the items of a node costs more ' +
+          'flushes in the log than in the data. The paper does not say how it cuts a node into entries.',
+      }),
+    ),
+    logSizeClaim(results),
+    ...modeClaims(results),
+    ...MIXES.map((mix) =>
+      judge.ratio({
+        id: `overall-${mix.replace('+', '-')}`,
+        claim: `Both techniques over neither, ${mix}`,
+        published: [5.88, 6.77],
+        predicted: overallGain(emulated[mix]),
+        cause:
+          'Once nothing is flushed, uncached reads take most of the time, so the gain follows how much a structure ' +
+          'reads for each line that it writes, and the on-chip log adds little. In the paper it adds about half.',
+      }),
+    ),
+  ];
+}

@@ -1,0 +1,91 @@
+import { loadMachine, type Overrides } from '../../machine/load.js';
+import type { CachingMode, Machine } from '../../machine/schema.js';
+import type { StudyContext } from '../study.js';
+import { forEachOf, throughputs } from '../throughput.js';
+
+export const SINGLE = ['ctree', 'btree', 'rbtree', 'hashmap'] as const;
+/** The paper does not list its mixes. It pairs by its results: those best uncached with those best write-combined. */
+export const MIXES = ['ctree+rbtree', 'ctree+hashmap', 'btree+rbtree', 'btree+hashmap'] as const;
+export const MODES = ['write-back', 'write-combining', 'uncacheable', 'adaptive'] as const;
+export const LOG_MEGABYTES = [16, 32, 64, 128];
+export const KEYS = 100_000;
+export const LOG_SCALE = 4;
+/** Fitted to the gain of adaptive caching. */
+export const FLUSH_DELAY_NS = 2000;
+const USUAL_LOG_MEGABYTES = 64;
+const PAGE_BYTES = 4096;
+
+export type ByMode = Record<(typeof MODES)[number], number>;
+
+/** Transactions a second. */
+export interface Rates {
+  offChip: ByMode;
+  onChip: Pick<ByMode, 'write-back' | 'adaptive'>;
+}
+
+export interface SyncOverheadResults {
+  emulated: Record<(typeof SINGLE)[number] | (typeof MIXES)[number], Rates>;
+  /** On the pcm preset, where every write to the device is slow, and reads are slower than DRAM's. */
+  pcm: Record<(typeof SINGLE)[number], Rates>;
+  byLogSize: Record<(typeof SINGLE)[number], number[]>;
+}
+
+const XEON_E5: Overrides = {
+  'cpu.ghz': 2.5,
+  'cpu.cores': 12,
+  'caches.l2': { size: '256KiB', ways: 8 },
+  'caches.l3': { size: '30MiB', ways: 20, inclusion: 'inclusive' },
+  'pm.dimms': 4,
+  'dram.dimms': 4,
+  'log.size': Math.max(...LOG_MEGABYTES) * 2 ** 20,
+  'caching.sampleNs': '250us',
+  'caching.restNs': '750us',
+};
+
+type Platform = (mode: CachingMode) => Promise<Machine>;
+
+/** The paper emulates PCM with DRAM and a delay loop, which software can put at a flush but not at a plain access. */
+async function emulator(mode: CachingMode): Promise<Machine> {
+  const { flush } = await loadMachine('dram');
+  return loadMachine('dram', { ...XEON_E5, 'caching.mode': mode, 'flush.latencyNs': flush.latencyNs + FLUSH_DELAY_NS });
+}
+
+const pcm: Platform = (mode) => loadMachine('pcm', { ...XEON_E5, 'caching.mode': mode });
+
+export async function runSyncOverhead({ progress }: StudyContext): Promise<SyncOverheadResults> {
+  let done = 0;
+  const total = 2 * (2 * SINGLE.length + MIXES.length) + SINGLE.length * (LOG_MEGABYTES.length - 1);
+
+  /** One lap of the log, with the checkpoint that ends it. */
+  async function lap(structure: string, log: string, megabytes: number, machines: Machine[]): Promise<number[]> {
+    const logSize = (megabytes * 2 ** 20) / LOG_SCALE;
+    const fixed = { system: 'xu', locks: false, flush: 'clflush', size: KEYS, updates: 100 };
+    const runs = await throughputs({ ...fixed, structure, log, logSize, ops: logSize / PAGE_BYTES - 1 }, machines);
+    progress(++done, total);
+    return runs.map(({ sustained }) => sustained);
+  }
+
+  async function rates(structure: string, platform: Platform): Promise<Rates> {
+    const machines = await Promise.all(MODES.map(platform));
+    const offChip = await lap(structure, 'pm', USUAL_LOG_MEGABYTES, machines);
+    const [writeBack, adaptive] = await lap(structure, 'on-chip', USUAL_LOG_MEGABYTES, [machines[0], machines[3]]);
+    return {
+      offChip: Object.fromEntries(MODES.map((mode, index) => [mode, offChip[index]])) as ByMode,
+      onChip: { 'write-back': writeBack, adaptive },
+    };
+  }
+
+  const results = { emulated: {}, pcm: {}, byLogSize: {} } as SyncOverheadResults;
+  for (const structure of SINGLE) {
+    results.emulated[structure] = await rates(structure, emulator);
+    results.pcm[structure] = await rates(structure, pcm);
+    results.byLogSize[structure] = [];
+    for (const megabytes of LOG_MEGABYTES) {
+      const known = megabytes === USUAL_LOG_MEGABYTES && results.emulated[structure].onChip['write-back'];
+      const rate = known || (await lap(structure, 'on-chip', megabytes, [await emulator('write-back')]))[0];
+      results.byLogSize[structure].push(rate);
+    }
+  }
+  Object.assign(results.emulated, await forEachOf(MIXES, (mix) => rates(mix, emulator)));
+  return results;
+}
