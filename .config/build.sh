@@ -13,7 +13,7 @@ fi
 tsc --noCheck
 # The report's page carries Vega, so it too is bundled only when it has changed.
 if [ ! -f dist/report/page/main.js ] ||
-  [ -n "$(find src/report src/replay/causes.ts src/support/csv.ts src/trace/sites.ts package-lock.json -newer dist/report/page/main.js)" ]; then
+  [ -n "$(find src/report src/replay/causes.ts src/support src/trace/sites.ts package-lock.json -newer dist/report/page/main.js)" ]; then
   esbuild src/report/page/main.ts src/report/page/style.css --bundle --minify --target=es2022 \
     --log-level=warning --outdir=dist/report/page
   touch dist/report/page/main.js

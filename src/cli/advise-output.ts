@@ -1,6 +1,7 @@
 import type { Advice, AdviceResult, Repair } from '../analysis/advise/result.js';
+import { formatNumber } from '../support/numbers.js';
 import { plural } from '../support/plural.js';
-import { formatNumber, type Output, type Table } from './print.js';
+import type { Output, Table } from './print.js';
 
 const FINDINGS_NAMED = 3;
 

@@ -1,6 +1,7 @@
 import type { Change, Changes, Diff } from '../results/compare/diff.js';
 import { type MetricName, type Unit, unitOf } from '../results/metrics.js';
-import { type Cell, formatNumber, type Output } from './print.js';
+import { formatNumber } from '../support/numbers.js';
+import type { Cell, Output } from './print.js';
 
 const SITES_SHOWN = 15;
 /** Shown even when they have not changed. */

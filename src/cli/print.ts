@@ -1,3 +1,4 @@
+import { formatNumber } from '../support/numbers.js';
 import { printable } from './messages.js';
 
 export type Cell = string | number | boolean | null | undefined;
@@ -16,16 +17,6 @@ export interface Output {
   csv?: Table;
   /** For people, after the tables. */
   summary?: string[];
-}
-
-/** Whole numbers in full, others to three significant digits at least. */
-export function formatNumber(value: number): string {
-  const size = Math.abs(value);
-  if (!Number.isFinite(value)) return String(value);
-  const digits = Number.isInteger(value) || size >= 100 ? 0 : Math.min(8, 2 - Math.floor(Math.log10(size)));
-  // toLocaleString would load locale data, which costs more than a small replay.
-  const [integer, fraction] = value.toFixed(digits).split('.');
-  return integer.replace(/\B(?=(\d{3})+$)/g, ',') + (fraction ? `.${fraction}` : '');
 }
 
 function formatTable({ title, columns, rows }: Table): string {

@@ -1,51 +1,13 @@
-import { nounFor } from '../support/plural.js';
+import { byteUnit, inUnit, timeUnit } from '../support/numbers.js';
 
-const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
-const SIGNIFICANT = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
-
-/** Large numbers in full, others to three significant digits. */
-export function number(value: number): string {
-  return (Math.abs(value) >= 100 ? WHOLE : SIGNIFICANT).format(value);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${number(count)} ${nounFor(count, noun)}`;
-}
-
-export function percent(share: number): string {
-  if (share > 0 && share < 0.001) return 'under 0.1%';
-  const roundsToAll = share > 0.99 && share < 1;
-  return `${share < 0.1 || roundsToAll ? Math.min(99.9, Math.round(share * 1000) / 10) : Math.round(share * 100)}%`;
-}
-
-export interface Unit {
-  name: string;
-  size: number;
-}
-
-function unitFor(value: number, names: readonly string[], step: number): Unit {
-  const power = names.findLastIndex((_, index) => index === 0 || Math.abs(value) >= step ** index);
-  return { name: names[power], size: step ** power };
-}
-
-export function timeUnit(ns: number): Unit {
-  return unitFor(ns, ['ns', 'µs', 'ms', 's'], 1000);
-}
-
-export function byteUnit(count: number): Unit {
-  return unitFor(count, ['B', 'KiB', 'MiB', 'GiB', 'TiB'], 1024);
-}
-
-function inUnit(value: number, { name, size }: Unit): string {
-  return `${number(value / size)}\u00a0${name}`;
-}
+const NO_BREAK = '\u00a0';
 
 export function duration(ns: number): string {
-  return inUnit(ns, timeUnit(ns));
+  return inUnit(ns, timeUnit(ns), NO_BREAK);
 }
 
 export function bytes(count: number): string {
-  return inUnit(count, byteUnit(count));
+  return inUnit(count, byteUnit(count), NO_BREAK);
 }
 
 export function sentence(text: string): string {

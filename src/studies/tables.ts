@@ -1,14 +1,10 @@
+import { plainNumber } from '../support/numbers.js';
 import { type Claim, tally } from './claims.js';
 import type { StudyResult } from './reproduce.js';
 import type { StudyTable } from './study.js';
 
-/** Three significant digits, but whole numbers in full. */
-export function rounded(value: number): string {
-  return String(Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
-}
-
 function withUnit(value: number | string, unit = ''): string {
-  const text = typeof value === 'number' ? rounded(value) : value;
+  const text = typeof value === 'number' ? plainNumber(value) : value;
   return /^[a-z]/i.test(unit) ? `${text} ${unit}` : text + unit;
 }
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { formatNumber } from '../../src/cli/print.js';
 import { openTrace } from '../../src/formats/open.js';
 import { loadMachine } from '../../src/machine/load.js';
 import { presetNames } from '../../src/machine/presets.js';
 import { settingReference } from '../../src/machine/reference.js';
 import { replay } from '../../src/replay/replay.js';
+import { formatNumber } from '../../src/support/numbers.js';
 import { packagePath } from '../../src/support/package.js';
 
 // These tables of the manual come from the code. `npx vitest run test/docs -u` rewrites them.

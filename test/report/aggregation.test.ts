@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bandsOf, histogramOf } from '../../src/report/data/bins.js';
-import { distinct, duration, percent } from '../../src/report/format.js';
+import { distinct, duration } from '../../src/report/format.js';
 import { flameSpec, flameTree } from '../../src/report/view/flame.js';
+import { formatShare } from '../../src/support/numbers.js';
 
 const holds = (arbitrary, predicate) => fc.assert(fc.property(arbitrary, predicate), { seed: 1, numRuns: 150 });
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -51,6 +52,13 @@ test('names that differ only where they are cut stay apart', () => {
 });
 
 test('rounding never claims all or nothing', () => {
-  expect([0, 0.0001, 0.034, 0.5, 0.9999, 1].map(percent)).toEqual(['0%', 'under 0.1%', '3.4%', '50%', '99.9%', '100%']);
+  expect([0, 0.0001, 0.034, 0.5, 0.9999, 1].map(formatShare)).toEqual([
+    '0%',
+    'under 0.1%',
+    '3.4%',
+    '50%',
+    '99.9%',
+    '100%',
+  ]);
   expect([0, 12.345, 1500, 2.5e9].map(duration).join().replaceAll('\u00a0', ' ')).toBe('0 ns,12.3 ns,1.5 µs,2.5 s');
 });

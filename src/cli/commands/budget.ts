@@ -1,22 +1,17 @@
 import type { BlamedSite, BudgetCheck, BudgetResult } from '../../results/budget/budget.js';
 import type { Unit } from '../../results/metrics.js';
+import { formatApart, formatNumber } from '../../support/numbers.js';
 import { defineCommand } from '../command.js';
 import { databaseOptions, printOptions, text, traceOptions } from '../options.js';
-import { formatNumber, type Output, print } from '../print.js';
+import { type Output, print } from '../print.js';
 
 const UNITS: Record<Unit, string> = { count: '', ratio: '', ns: ' ns', bytes: ' B' };
 const SITE_UNITS: Record<string, string> = { stall: 'ns of stalls', writes: 'stores and flushes' };
 
-/** With more digits where the usual ones would make two different numbers look equal. */
-function apart(a: number, b: number): [string, string] {
-  if (a === b || formatNumber(a) !== formatNumber(b)) return [formatNumber(a), formatNumber(b)];
-  return [`${Number(a.toPrecision(10))}`, `${Number(b.toPrecision(10))}`];
-}
-
 function siteLine({ site, metric, value, baseline }: BlamedSite, per: string): string {
   const what = `${SITE_UNITS[metric] ?? metric}${per}`;
   if (baseline === null) return `  ${site}: ${formatNumber(value)} ${what}`;
-  const [before, now] = apart(baseline, value);
+  const [before, now] = formatApart(baseline, value);
   return `  ${site} grew from ${before} to ${now} ${what}`;
 }
 
@@ -32,7 +27,7 @@ function explain({
   baseline,
   sites,
 }: BudgetCheck): string[] {
-  const [got, allowed] = apart(value, limit).map((number) => number + UNITS[unit]);
+  const [got, allowed] = formatApart(value, limit).map((number) => number + UNITS[unit]);
   const of = operation === null ? '' : ` of ${worst ? 'the worst call of ' : ''}${operation}`;
   const why = baseline === null ? '' : ` (${rule})`;
   return [

@@ -1,3 +1,4 @@
+import { formatNumber } from '../../support/numbers.js';
 import { defineCommand } from '../command.js';
 import { compactOptions, outputOption, printOptions, traceOptions } from '../options.js';
 
@@ -22,7 +23,7 @@ export default defineCommand({
     const { importTrace } = await import('../../formats/import.js');
     const { traceWarnings } = await import('../../trace/trace.js');
     const { printWarnings } = await import('../messages.js');
-    const { formatNumber, print } = await import('../print.js');
+    const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const { events, bytes, info } = await showProgress('Events read:', (onProgress) =>
       importTrace(args.file, args.output, { ...args, onProgress }),

@@ -1,3 +1,4 @@
+import { formatNumber } from '../../support/numbers.js';
 import { defineCommand } from '../command.js';
 import { compactOptions, list, outputOption, whole } from '../options.js';
 import { stopOnSignal } from '../signals.js';
@@ -33,7 +34,7 @@ export default defineCommand({
   async run(args) {
     const { record } = await import('../../record/record.js');
     const { printNote, printWarnings } = await import('../messages.js');
-    const { formatNumber, print } = await import('../print.js');
+    const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const { output, op: ops, pm, dram, values, annotations, interleave, timing, compact } = args;
     const { pmHeap, pmAlloc, onlyOps, skip, calls } = args;

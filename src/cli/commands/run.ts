@@ -1,4 +1,5 @@
 import { InputError } from '../../support/errors.js';
+import { formatNumber } from '../../support/numbers.js';
 import type { WorkloadTrace } from '../../workloads/kit/index.js';
 import { defineCommand } from '../command.js';
 import { machineOptions, outputOption, parameterOptions, printOptions } from '../options.js';
@@ -36,7 +37,7 @@ export default defineCommand({
     const { parseAssignments } = await import('../../workloads/kit/params.js');
     const { withProgress } = await import('../../trace/trace.js');
     const { showProgress } = await import('../progress.js');
-    const { formatNumber, print } = await import('../print.js');
+    const { print } = await import('../print.js');
     const { output } = args;
     if (output !== undefined && (args.machine || args.set)) {
       throw new InputError('-o writes a trace, which has no machine; leave out -o, or replay the trace afterwards');

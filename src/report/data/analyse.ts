@@ -4,8 +4,8 @@ import { check } from '../../analysis/check/check.js';
 import type { Suppression } from '../../analysis/check/suppressions.js';
 import type { StoredRun } from '../../results/store/records.js';
 import { InputError } from '../../support/errors.js';
+import { shortNumber } from '../../support/numbers.js';
 import type { Trace } from '../../trace/trace.js';
-import { number } from '../format.js';
 import type { Analyses, Call } from '../model.js';
 import { type CallRequest, chooseCalls } from './choose-calls.js';
 import { notesOf } from './digest.js';
@@ -70,7 +70,7 @@ export async function analyse(
 
   const limit = options.fixes ?? Math.min(MOST_FIXES[place], Math.floor(ADVICE_EVENTS / events));
   const advised = limit > 0 ? await adviseChecked(subject, checking, checked, { limit }) : undefined;
-  const unpriced = `no fixes were priced; each takes a replay of ${number(events)} events, and --fixes N asks for N`;
+  const unpriced = `no fixes were priced; each takes a replay of ${shortNumber(events)} events, and --fixes N asks for N`;
   const notes = [
     ...checked.notes,
     ...(checked.suppressed ? [`findings hidden by suppressions: ${checked.suppressed}`] : []),

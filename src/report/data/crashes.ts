@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { counted, shortNumber } from '../../support/numbers.js';
 import { parseWith } from '../../support/schema.js';
 import { readYamlFile } from '../../support/yaml-file.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
-import { counted, number, readable } from '../format.js';
+import { readable } from '../format.js';
 import type { CrashNote } from '../model.js';
 import { notesOf } from './digest.js';
 
@@ -59,7 +60,7 @@ export function digestCrash({ trace, machine, complete, explored, failed, notes,
         message: readable(message, 600),
         count,
         where: readable(
-          `Power fails ${event < 0 ? 'before the first event' : `after event ${number(event)}`}` +
+          `Power fails ${event < 0 ? 'before the first event' : `after event ${shortNumber(event)}`}` +
             `${site === UNKNOWN_SITE ? '' : `, at ${site}`}` +
             `${operation ? `, during ${operation}` : ''}, with ${counted(finished, 'call')} finished.`,
           600,

@@ -1,5 +1,5 @@
+import { shortNumber } from '../../support/numbers.js';
 import type { Block, Control, Figure, List, ListItem, Tiles } from '../blocks.js';
-import { number } from '../format.js';
 import { button, card, element } from './dom.js';
 import type { Choose } from './figure.js';
 import { tableNode } from './table.js';
@@ -32,7 +32,7 @@ function itemNode({ title, text, tone, code, more }: ListItem): HTMLElement {
 function listNode(list: List): HTMLElement {
   const { items, shown = items.length } = list;
   const body = element(list.ordered ? 'ol' : 'ul', '', ...items.slice(0, shown).map(itemNode));
-  const more = button(`Show all ${number(items.length)}`, '', () => {
+  const more = button(`Show all ${shortNumber(items.length)}`, '', () => {
     more.remove();
     body.append(...items.slice(shown).map(itemNode));
   });

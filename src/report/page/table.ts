@@ -1,6 +1,6 @@
 import { toCsv } from '../../support/csv.js';
+import { shortNumber } from '../../support/numbers.js';
 import { type Cell, slug, type Table } from '../blocks.js';
-import { number } from '../format.js';
 import { button, card, element, save } from './dom.js';
 
 const SHOWN = 100;
@@ -22,7 +22,7 @@ function compare(a: Cell, b: Cell, sign: number): number {
 }
 
 function cellOf(cell: Cell, numeric: boolean): HTMLElement {
-  const text = typeof cell === 'number' ? number(cell) : String(cell ?? '');
+  const text = typeof cell === 'number' ? shortNumber(cell) : String(cell ?? '');
   return element('td', numeric ? 'number' : text.length > 48 ? 'long' : '', text);
 }
 
@@ -46,7 +46,7 @@ function sortableTable({ columns, rows, shown = SHOWN }: Table): HTMLElement[] {
     const sorter = button(name, 'Sort by this column', () => sortBy(column));
     return element('th', numeric[column] ? 'number' : '', sorter);
   });
-  const more = button(`Show all ${number(rows.length)} rows`, '', () => {
+  const more = button(`Show all ${shortNumber(rows.length)} rows`, '', () => {
     limit = rows.length;
     more.remove();
     fill();

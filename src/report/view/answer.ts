@@ -1,7 +1,8 @@
 import { totalNs } from '../../replay/causes.js';
+import { counted, formatShare, shortNumber, timeUnit } from '../../support/numbers.js';
 import { wholeProgramError } from '../accuracy.js';
 import type { Block, Tiles } from '../blocks.js';
-import { counted, duration, number, percent, sentence, timeUnit } from '../format.js';
+import { duration, sentence } from '../format.js';
 import { CAUSE_LOOKS, causesOf } from '../groups.js';
 import { bars, causeRows, colourByGroup } from './charts.js';
 import { worstErrors } from './findings.js';
@@ -16,7 +17,7 @@ function lead({ trace, run, operation, subject, filters }: Focus): string {
     .filter(({ ns }, rank) => rank === 0 || (rank === 1 && ns > 0.1 * totalNs(stallNs)))
     .map(
       ({ cause, ns }, rank) =>
-        `${percent(ns / totalNs(stallNs))} ${rank ? '' : 'of its time '}${CAUSE_LOOKS[cause][1]}`,
+        `${formatShare(ns / totalNs(stallNs))} ${rank ? '' : 'of its time '}${CAUSE_LOOKS[cause][1]}`,
     );
   const where = shares.length > 0 ? ` It spends ${shares.join(' and ')}.` : '';
   if (operation < 0) return `The whole trace takes ${duration(meanNs)} on ${run.machine}.${where}`;
@@ -32,7 +33,7 @@ function durabilityTile(focus: Focus): Tiles['tiles'][number] {
   if (!checked) return { label, value: '–', note: 'not checked' };
   if (checked.partial && checked.errors === 0) return { label, value: '–', note: 'the trace cannot tell' };
   const note = `${counted(checked.warnings, 'warning')}${run === focus.run ? '' : ` on ${run.machine}`}`;
-  if (checked.errors > 0) return { label, value: number(checked.errors), note, tone: 'bad' };
+  if (checked.errors > 0) return { label, value: shortNumber(checked.errors), note, tone: 'bad' };
   // Every store can become durable and still do so in the wrong order.
   const failsCrashes = focus.data.crashes.some(({ failed }) => failed > 0);
   return { label, value: '0', ...(failsCrashes ? { note: 'but crash states fail' } : { note, tone: 'good' }) };
@@ -48,10 +49,10 @@ function syncTiles({ trace, operation }: Focus): Tiles['tiles'] {
     const kinds = Object.keys(totals).filter((kind) =>
       (family === 'flushes' ? /flush|clwb|msync/ : /fence/).test(kind),
     );
-    const amounts = kinds.map((kind) => `${number(totals[kind] / (calls || 1))} ${kind}`);
+    const amounts = kinds.map((kind) => `${shortNumber(totals[kind] / (calls || 1))} ${kind}`);
     return {
       label,
-      value: number(count),
+      value: shortNumber(count),
       note: kinds.length === 1 && count > 0 ? `all ${kinds[0]}` : amounts.join(', '),
     };
   });
@@ -67,7 +68,7 @@ function tiles(focus: Focus): Tiles {
         note: `p99 ${duration(cost.p99Ns)}, ${counted(cost.calls, 'call')}`,
       }
     : { label: 'Time', value: duration(run.timeNs), note: counted(run.threads, 'thread') };
-  const amplification = run.writeAmplification > 0 ? `${number(run.writeAmplification)}×` : '–';
+  const amplification = run.writeAmplification > 0 ? `${shortNumber(run.writeAmplification)}×` : '–';
   const media = { label: 'Write amplification', value: amplification, note: 'over the whole trace' };
   return { type: 'tiles', tiles: [time, ...syncTiles(focus), media, durabilityTile(focus)] };
 }
@@ -85,7 +86,7 @@ function whereTimeGoes(focus: Focus): Block[] {
     title: operation < 0 ? `Time over all threads (${unit.name})` : `Time per call (${unit.name})`,
     colour: colourByGroup(rows, null),
     step: Math.max(26, Math.min(44, Math.floor(230 / rows.length))),
-    text: (time) => percent((time * unit.size) / totalNs(stallNs)).replace('under ', '<'),
+    text: (time) => formatShare((time * unit.size) / totalNs(stallNs)).replace('under ', '<'),
   });
   return [
     {
@@ -104,7 +105,7 @@ function failedCrashes({ data }: Focus): Block[] {
     .map(({ trace, failed, explored }) => ({
       type: 'text',
       tone: 'bad',
-      text: `${trace} fails its check in ${number(failed)} of ${counted(explored, 'crash state')}.`,
+      text: `${trace} fails its check in ${shortNumber(failed)} of ${counted(explored, 'crash state')}.`,
     }));
 }
 

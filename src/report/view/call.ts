@@ -1,5 +1,6 @@
+import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import type { Block, Spec, Table } from '../blocks.js';
-import { counted, duration, number, timeUnit } from '../format.js';
+import { duration } from '../format.js';
 import { CAUSE_LOOKS } from '../groups.js';
 import type { Call, RunDigest } from '../model.js';
 import { colourByGroup, quantity, type Row, tips } from './charts.js';
@@ -92,7 +93,7 @@ function tables(call: Call, arrival: string): Table[] {
     },
     {
       type: 'table',
-      title: `Every event of this call (${number(events.length)})`,
+      title: `Every event of this call (${shortNumber(events.length)})`,
       folded: true,
       columns: ['event', 'at (ns)', 'takes (ns)', 'kind', 'address', 'size (B)', 'site'],
       rows: events,
@@ -105,9 +106,9 @@ function describe(call: Call, { machine }: RunDigest, subject: string): string {
     call.chosenAs
   ];
   const cut =
-    call.events.length < call.eventCount ? `, of which the first ${number(call.events.length)} are shown` : '';
+    call.events.length < call.eventCount ? `, of which the first ${shortNumber(call.events.length)} are shown` : '';
   return (
-    `${which} of ${subject} on ${machine}: number ${number(call.ordinal)} on thread ${call.thread}. ` +
+    `${which} of ${subject} on ${machine}: number ${shortNumber(call.ordinal)} on thread ${call.thread}. ` +
     `It takes ${duration(call.durationNs)} and has ${counted(call.eventCount, 'event')}${cut}.`
   );
 }

@@ -1,7 +1,7 @@
 import type { StallNs } from '../../replay/causes.js';
+import { shortNumber } from '../../support/numbers.js';
 import type { Cell, Spec } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
-import { number } from '../format.js';
 import { causesOf, GROUP_NAMES, GROUPS } from '../groups.js';
 
 // Pieces of Vega-Lite that several charts share.
@@ -54,7 +54,7 @@ export interface Bars {
 }
 
 /** Horizontal bars, each with its total written at its end. */
-export function bars({ rows, label, value, title, colour, step = 26, text = number }: Bars): Spec {
+export function bars({ rows, label, value, title, colour, step = 26, text = shortNumber }: Bars): Spec {
   const totals = new Map<string, number>();
   for (const row of rows) totals.set(String(row[label]), (totals.get(String(row[label])) ?? 0) + Number(row[value]));
   const ends = new Map(rows.map((row, index) => [row[label], index]));

@@ -1,6 +1,7 @@
+import { counted, shortNumber } from '../../support/numbers.js';
 import { nounFor } from '../../support/plural.js';
 import type { Block, ListItem } from '../blocks.js';
-import { counted, number, sentence } from '../format.js';
+import { sentence } from '../format.js';
 import type { Checked, CrashNote, FindingNote } from '../model.js';
 import { adviceTable, repairList } from './fixes.js';
 import { analysedRun, type Focus } from './focus.js';
@@ -13,7 +14,7 @@ function stacksOf({ stacks, stackCount, count }: FindingNote): ListItem['more'] 
   if (stackCount <= 1)
     return stacks[0]?.frames.length > 1 ? { title: 'Call stack', lines: stacks[0].frames } : undefined;
   const lines = stacks.flatMap((stack, index) => [
-    `${index > 0 ? '\n' : ''}${number(stack.count)} of ${number(count)}:`,
+    `${index > 0 ? '\n' : ''}${shortNumber(stack.count)} of ${shortNumber(count)}:`,
     ...stack.frames.map((frame) => `  ${frame}`),
   ]);
   const all = counted(stackCount, 'call stack');
@@ -106,7 +107,7 @@ function crashBlocks({ trace, machine, complete, explored, failed, notes, failur
       code: stores.join('\n') || undefined,
     }),
   );
-  const caption = `${trace} on ${machine}: of ${states}, ${failed > 0 ? `${number(failed)} failed.` : 'none failed. Without a checker, none can.'}`;
+  const caption = `${trace} on ${machine}: of ${states}, ${failed > 0 ? `${shortNumber(failed)} failed.` : 'none failed. Without a checker, none can.'}`;
   return [
     { type: 'list', title: failed > 0 ? 'Crash counterexamples' : 'Crash states', caption, items },
     ...notes.map(noteBlock),

@@ -1,5 +1,6 @@
+import { formatShare, shortNumber } from '../../support/numbers.js';
 import type { Block, ListItem } from '../blocks.js';
-import { duration, number, percent, sentence } from '../format.js';
+import { duration, sentence } from '../format.js';
 import type { AdviceNote, Analyses, RepairNote } from '../model.js';
 import { analysedRun, type Focus } from './focus.js';
 
@@ -14,9 +15,9 @@ function titleOf(description: string): string {
 }
 
 function saving({ savedShare, operation, savedNsPerOperation, operationShare }: AdviceNote): string {
-  const whole = `${percent(savedShare)} of the trace's time`;
+  const whole = `${formatShare(savedShare)} of the trace's time`;
   if (operation === null || !savedNsPerOperation || !operationShare) return `Saves ${whole}.`;
-  return `Saves ${duration(savedNsPerOperation)} per ${operation}, which is ${percent(operationShare)} of it and ${whole}.`;
+  return `Saves ${duration(savedNsPerOperation)} per ${operation}, which is ${formatShare(operationShare)} of it and ${whole}.`;
 }
 
 function fixItem(advice: AdviceNote): ListItem {
@@ -46,7 +47,7 @@ export function bestFixes(focus: Focus): Block {
 }
 
 function cost({ addedShare, operation, addedNsPerOperation }: RepairNote): string {
-  const whole = addedShare > 0 ? `${percent(addedShare)} of the trace's time` : 'nothing over the whole trace';
+  const whole = addedShare > 0 ? `${formatShare(addedShare)} of the trace's time` : 'nothing over the whole trace';
   if (operation === null || !addedNsPerOperation) return `It costs ${whole}.`;
   return `It costs ${duration(addedNsPerOperation)} per ${operation}, and ${whole}.`;
 }
@@ -54,7 +55,7 @@ function cost({ addedShare, operation, addedNsPerOperation }: RepairNote): strin
 function repairItem(repair: RepairNote): ListItem {
   const { description, site, findings, findingCount, verified, caveat } = repair;
   const named = findings.map((finding) => `${finding.rule} at ${finding.site}`).join(', ');
-  const rest = findingCount > findings.length ? ` and ${number(findingCount - findings.length)} more` : '';
+  const rest = findingCount > findings.length ? ` and ${shortNumber(findingCount - findings.length)} more` : '';
   const verdict = verified ? 'Verified by checking the edited trace.' : 'Not verified.';
   return {
     title: `${titleOf(description)} after this line`,

@@ -1,6 +1,7 @@
+import { shortNumber, timeUnit } from '../../support/numbers.js';
 import type { Block, Figure } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
-import { duration, number, timeUnit } from '../format.js';
+import { duration } from '../format.js';
 import type { OperationCost } from '../model.js';
 import { category, quantity, tips } from './charts.js';
 import { curves, scaled } from './curves.js';
@@ -69,7 +70,7 @@ export function latency(focus: Focus): Block[] {
   const cost = focus.run.operations[focus.operation];
   if (!cost) return [];
   // One bin would fill the chart, and look like a spread that is not there.
-  const calls = cost.calls === 1 ? 'The only call takes' : `All ${number(cost.calls)} calls take about`;
+  const calls = cost.calls === 1 ? 'The only call takes' : `All ${shortNumber(cost.calls)} calls take about`;
   const caption = `${calls} ${duration(cost.p50Ns)} on ${focus.run.machine}.`;
   const distribution: Block =
     cost.histogram.calls.length > 1

@@ -1,5 +1,5 @@
+import { timeUnit } from '../../support/numbers.js';
 import type { Block, Figure, Table } from '../blocks.js';
-import { timeUnit } from '../format.js';
 import type { RunDigest } from '../model.js';
 import { bars, causeRows, colourByGroup } from './charts.js';
 import { costOf, type Focus, firstFew } from './focus.js';

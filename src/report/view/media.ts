@@ -1,5 +1,6 @@
+import { counted, shortNumber } from '../../support/numbers.js';
 import type { Block, Figure } from '../blocks.js';
-import { bytes, counted, number } from '../format.js';
+import { bytes } from '../format.js';
 import type { RunDigest } from '../model.js';
 import { bars, quantity, tips } from './charts.js';
 import { type Focus, firstFew } from './focus.js';
@@ -13,7 +14,7 @@ function amplification({ trace, run }: Focus): Figure[] {
     return { machine, amplification: writeAmplification, 'media written (B)': media.writeBytes };
   });
   if (rows.every((row) => row.amplification === 0)) return [];
-  const text = (ratio: number): string => (ratio > 0 ? `${number(ratio)}×` : 'no writes');
+  const text = (ratio: number): string => (ratio > 0 ? `${shortNumber(ratio)}×` : 'no writes');
   const spec = bars({ rows, label: 'machine', value: 'amplification', title: 'Media bytes per byte sent', text });
   const caption = 'Above 1, blocks are written for part of their bytes; below 1, the modules absorb rewrites.';
   return [{ type: 'figure', title: 'Write amplification', caption, half: true, spec }];

@@ -1,6 +1,7 @@
 import { CAUSES } from '../../replay/causes.js';
+import { counted, shortNumber } from '../../support/numbers.js';
 import type { Block, ListItem } from '../blocks.js';
-import { counted, number, sentence } from '../format.js';
+import { sentence } from '../format.js';
 import { CAUSE_LOOKS } from '../groups.js';
 import type { RunDigest } from '../model.js';
 import type { Focus } from './focus.js';
@@ -21,7 +22,7 @@ function validations(runs: readonly RunDigest[]): ListItem[] {
 export function method({ data, trace }: Focus): Block[] {
   const facts = {
     name: trace.name,
-    events: number(trace.events),
+    events: shortNumber(trace.events),
     'made by': trace.producer,
     ...trace.provenance,
     ...(trace.unrecorded.length > 0 && { 'not recorded': trace.unrecorded.join(', ') }),
@@ -29,7 +30,7 @@ export function method({ data, trace }: Focus): Block[] {
   };
   const detailed = data.traces.reduce((sum, { runs }) => sum + runs.length, 0);
   const all = data.sweep.points.length;
-  const some = `The filters offer ${number(detailed)} of ${counted(all, 'run')}. For the detail of another, report it with --run ID.`;
+  const some = `The filters offer ${shortNumber(detailed)} of ${counted(all, 'run')}. For the detail of another, report it with --run ID.`;
   return [
     { type: 'heading', text: 'Method' },
     {

@@ -1,7 +1,7 @@
+import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
 import type { Block, Figure, Table } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
-import { counted, number, timeUnit } from '../format.js';
 import { countOf, KINDS } from '../groups.js';
 import { bars, causeRows, colourBy, colourByGroup } from './charts.js';
 import { costOf, countsOf, type Focus, firstFew, isRecorded, perCall } from './focus.js';
@@ -53,7 +53,7 @@ function table({ trace, run }: Focus): Table {
     caption:
       `Means per call on ${run.machine}. An operation includes those nested in it.` +
       (cut
-        ? ` The costliest ${number(trace.operations.length)} of ${counted(trace.operationCount, 'operation')}.`
+        ? ` The costliest ${shortNumber(trace.operations.length)} of ${counted(trace.operationCount, 'operation')}.`
         : ''),
     columns: ['operation', 'calls', ...families, 'mean (ns)', 'p50 (ns)', 'p99 (ns)', 'media written (B)'],
     rows: trace.operations.map(({ name, calls }, index) => {

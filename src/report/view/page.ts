@@ -1,5 +1,5 @@
+import { counted } from '../../support/numbers.js';
 import type { Page, Selection } from '../blocks.js';
-import { counted } from '../format.js';
 import type { ReportData } from '../model.js';
 import { answer } from './answer.js';
 import { oneCall } from './call.js';

@@ -1,6 +1,7 @@
+import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
 import type { Block, Table } from '../blocks.js';
-import { counted, distinct, number, timeUnit } from '../format.js';
+import { distinct } from '../format.js';
 import { countOf } from '../groups.js';
 import { bars } from './charts.js';
 import { flameSpec, flameTree } from './flame.js';
@@ -47,7 +48,7 @@ function table({ trace, run }: Focus): Table {
     title: 'Sites',
     caption:
       `Your own line behind each event of the whole trace, with its stalls on ${run.machine}.` +
-      (cut ? ` The costliest ${number(trace.sites.length)} of ${counted(trace.siteCount, 'site')}.` : ''),
+      (cut ? ` The costliest ${shortNumber(trace.sites.length)} of ${counted(trace.siteCount, 'site')}.` : ''),
     columns: ['site', 'flushes', 'fences', 'stores', 'stalled (ns)', 'of all stalls (%)'],
     rows: trace.sites
       .map((site, index) => ({ ...site, ns: run.siteNs[index] }))

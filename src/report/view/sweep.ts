@@ -1,5 +1,6 @@
+import { byteUnit, counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import type { Block, Figure, Table } from '../blocks.js';
-import { bytes, byteUnit, counted, duration, number, readable, sentence, timeUnit } from '../format.js';
+import { bytes, duration, readable, sentence } from '../format.js';
 import type { Measure, Point, Sweep } from '../model.js';
 import { NUMBER_FORMAT, type Row, tips } from './charts.js';
 import { curves, scaled } from './curves.js';
@@ -7,7 +8,7 @@ import type { Focus } from './focus.js';
 import { indexesOf, type Slice, sliceOf, valueAt } from './slice.js';
 
 const [MOST_CURVES, MOST_COLUMNS, MOST_LABELLED_COLUMNS, MOST_MARKS] = [8, 200, 10, 2000];
-const SPELLINGS = { ns: duration, bytes, ratio: (ratio: number): string => `${number(ratio)}×` };
+const SPELLINGS = { ns: duration, bytes, ratio: (ratio: number): string => `${shortNumber(ratio)}×` };
 
 /** Vega-Lite pastes titles into expressions. */
 function safeTitle(name: string): string {
@@ -65,7 +66,7 @@ function figures(sweep: Sweep, { measure, across, by, held, points: all }: Slice
   const tooltip = Object.keys(rows[0]).map((field) => ({ ...tips(rows, field)[0], title: titles[field] ?? field }));
   const note = [
     held.length > 0 && `With ${held.join(', ')}.`,
-    all.length > points.length && `An even choice of ${number(points.length)} of ${number(all.length)} runs.`,
+    all.length > points.length && `An even choice of ${shortNumber(points.length)} of ${shortNumber(all.length)} runs.`,
   ].filter(Boolean);
   const curved = spread(series, MOST_CURVES);
   const some = series.length > curved.length && `${curved.length} curves are drawn; the heat map has ${series.length}.`;
@@ -139,7 +140,7 @@ function table(sweep: Sweep): Table {
 export function sweepFinding(focus: Focus): Block[] {
   const slice = sliceOf(focus);
   const { outdated, points } = focus.data.sweep;
-  const mixed = `Runs from another version of the model: ${number(outdated)} of ${number(points.length)}. Compare with care.`;
+  const mixed = `Runs from another version of the model: ${shortNumber(outdated)} of ${shortNumber(points.length)}. Compare with care.`;
   return [
     ...(slice ? [{ type: 'text', text: finding(focus.data.sweep, slice) } as const] : []),
     ...(outdated > 0 && outdated < points.length ? [{ type: 'text', tone: 'warning', text: mixed } as const] : []),

@@ -1,5 +1,5 @@
+import { shortNumber, timeUnit } from '../../support/numbers.js';
 import type { Block } from '../blocks.js';
-import { number, timeUnit } from '../format.js';
 import { GROUP_NAMES } from '../groups.js';
 import { colourByGroup, quantity, type Row, tips } from './charts.js';
 import type { Focus } from './focus.js';
@@ -37,7 +37,7 @@ export function threads({ run }: Focus): Block[] {
     labelOverlap: false,
   };
   const some =
-    run.threads > timelines.length ? ` The longest ${timelines.length} of ${number(run.threads)} threads.` : '';
+    run.threads > timelines.length ? ` The longest ${timelines.length} of ${shortNumber(run.threads)} threads.` : '';
   const spec = {
     data: { values: rows },
     height: timelines.length * Math.max(26, Math.round(130 / timelines.length)),

@@ -1,11 +1,11 @@
 import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
+import { plainNumber } from '../../support/numbers.js';
 import { SCHEME_NAMES } from '../../workloads/cache-line-tx/cells.js';
 import { type Claim, judge } from '../claims.js';
 import { curves, valueAt } from '../curves.js';
 import { measure } from '../run-workload.js';
 import type { Findings } from '../study.js';
-import { rounded } from '../tables.js';
 
 const PUBLISHED_NS = { volatile: 38, 'cltx-single': 157, undo: 452 };
 /** Fitted to the volatile time, which is nearly all the thesis's benchmark loop. Every scheme gets the same. */
@@ -60,7 +60,7 @@ export async function persistencyModels(): Promise<Findings> {
   const times = MODELS.map((model) => valueAt(points, 'alone', model));
   const [strict, bufferedStrict, epoch, bufferedEpoch] = times;
   const against = (...pairs: number[][]): string =>
-    `${pairs.map((pair) => pair.map(rounded).join(' to ')).join(' and ')} ns`;
+    `${pairs.map((pair) => pair.map(plainNumber).join(' to ')).join(' and ')} ns`;
   // A gain counts only when it is clear of noise.
   const helps = (from: number, to: number): boolean => to < 0.98 * from;
   const step = (id: string, claim: string, pairs: number[][]): Claim =>

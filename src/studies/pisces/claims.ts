@@ -1,6 +1,6 @@
+import { plainNumber } from '../../support/numbers.js';
 import { mean } from '../../support/statistics.js';
 import { type Claim, judge } from '../claims.js';
-import { rounded } from '../tables.js';
 import type { Throughput } from '../throughput.js';
 import { type CaseName, COSTED, type Costed, type Curve, MOST_THREADS, type PiscesResults } from './runs.js';
 
@@ -86,7 +86,7 @@ function scaling({ curves, ideal }: PiscesResults): Claim[] {
       id: 'ideal-scales',
       claim: 'On the B+-tree DudeTM-ideal keeps scaling, and DudeTM does not',
       published: 'yes',
-      predicted: `${rounded(idealGain)}× and ${rounded(realGain)}× from 20 to 40 threads`,
+      predicted: `${plainNumber(idealGain)}× and ${plainNumber(realGain)}× from 20 to 40 threads`,
       holds: idealGain > 1.25 && realGain < 1.25,
       trend: at(ideal).sustained > 2 * at(curves.bptree.dudetm).sustained,
       cause: 'The one persist thread becomes the limit.',
@@ -127,7 +127,7 @@ function readers({ curves, mvcc, byWriteDelay }: PiscesResults): Claim[] {
       id: 'read-latency-flat',
       claim: 'Read-only latency as writes take up to 1 µs longer',
       published: 'flat',
-      predicted: `changes by at most ${rounded(largest)}%`,
+      predicted: `changes by at most ${plainNumber(largest)}%`,
       holds: largest <= 10,
       trend: largest <= 25,
       cause: 'A reader that misses shares the modules with the writers.',
@@ -143,7 +143,7 @@ function applications({ curves }: PiscesResults): Claim[] {
       id: `scaling-${name}`,
       claim: `Which gains more from 1 to 32 threads, ${name}`,
       published: winner === 'pisces' ? 'Pisces' : 'DudeTM',
-      predicted: `Pisces ${rounded(pisces)}×, DudeTM ${rounded(dudetm)}×`,
+      predicted: `Pisces ${plainNumber(pisces)}×, DudeTM ${plainNumber(dudetm)}×`,
       holds: winner === 'pisces' ? pisces > dudetm : dudetm > pisces,
       cause: BANDWIDTH,
     });

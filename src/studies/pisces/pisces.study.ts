@@ -1,5 +1,5 @@
+import { plainNumber } from '../../support/numbers.js';
 import type { Figure, Study, StudyTable } from '../study.js';
-import { rounded } from '../tables.js';
 import type { Throughput } from '../throughput.js';
 import { at, piscesClaims, rateOf, TITLES } from './claims.js';
 import { SCALE } from './machine.js';
@@ -71,7 +71,7 @@ function tables({ curves, ideal, calibration, combined, grouped, sixModules, mvc
     return Object.entries(systems).flatMap(([system, run]) => {
       const figures = run && [rateOf(name, run) / 1e6, 100 * run.abortRate, run.readOnlyNs, run.readWriteNs];
       return figures
-        ? [[TITLES[name], system, ...figures.map((value) => (value === null ? null : rounded(value)))]]
+        ? [[TITLES[name], system, ...figures.map((value) => (value === null ? null : plainNumber(value)))]]
         : [];
     });
   });
@@ -86,8 +86,8 @@ function tables({ curves, ideal, calibration, combined, grouped, sixModules, mvc
       columns: ['benchmark', 'published million/s', 'predicted without it', 'instructions added'],
       rows: (Object.keys(ONE_THREAD) as (keyof typeof ONE_THREAD)[]).map((name) => [
         TITLES[name],
-        rounded(ONE_THREAD[name] / 1e6),
-        rounded(calibration[name].before / 1e6),
+        plainNumber(ONE_THREAD[name] / 1e6),
+        plainNumber(calibration[name].before / 1e6),
         calibration[name].think,
       ]),
     },

@@ -1,6 +1,7 @@
 import { loadMachines } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { formatBytes } from '../../machine/units.js';
+import { shortNumber } from '../../support/numbers.js';
 import { BENCHMARKS } from './catalogue.js';
 import { libraryVersion } from './libraries.js';
 import type { PmdkParameters } from './parameters.js';
@@ -50,8 +51,6 @@ const SECTIONS: readonly Section[] = [
   },
 ];
 
-const rounded = (value: number): string =>
-  (value >= 100 ? Math.round(value) : Number(value.toFixed(value >= 10 ? 1 : 2))).toLocaleString('en-US');
 const cell = (text: string): string => text.replace(/[\\*[\]<>|&]/g, '\\$&').replace(/\s+/g, ' ');
 const row = (cells: string[]): string => `| ${cells.join(' | ')} |`;
 const summaryOf = (benchmark: string): string => BENCHMARKS.find(({ name }) => name === benchmark)?.summary ?? '';
@@ -75,10 +74,10 @@ function table(results: PmdkResult[], machines: readonly Machine[]): string {
     .toSorted((a, b) => (a.order ?? '').localeCompare(b.order ?? ''))
     .map((result) => [
       ...varied.map(([, of]) => of(result) ?? ''),
-      ...shown.map((name) => rounded(result[name])),
+      ...shown.map((name) => shortNumber(result[name])),
       ...result.machines.map(({ meanNs, media }) => {
-        const bytes = [media.readBytes, media.writeBytes].map((amount) => rounded(Math.round(amount)));
-        return `**${rounded(meanNs)}** (${bytes.join(' / ')})`;
+        const bytes = [media.readBytes, media.writeBytes].map((amount) => shortNumber(Math.round(amount)));
+        return `**${shortNumber(meanNs)}** (${bytes.join(' / ')})`;
       }),
     ]);
   const alignment = header.map((_, column) => (column < varied.length ? '---' : '---:'));

@@ -1,6 +1,6 @@
+import { plainNumber } from '../../support/numbers.js';
 import { mean } from '../../support/statistics.js';
 import { type Claim, judge } from '../claims.js';
-import { rounded } from '../tables.js';
 import { LOG_MEGABYTES, MIXES, type Rates, SINGLE, type SyncOverheadResults } from './runs.js';
 
 const ON_CHIP_GAIN = { ctree: 2.48, btree: 2.09, rbtree: 2.03, hashmap: 2.47 };
@@ -18,7 +18,7 @@ function logSizeClaim({ byLogSize }: SyncOverheadResults): Claim {
     id: 'log-size',
     claim: 'Throughput as the log doubles from 16 to 128 MB',
     published: 'rises, and levels off at 64',
-    predicted: `gains ${gains.map(rounded).join(', ')}%`,
+    predicted: `gains ${gains.map(plainNumber).join(', ')}%`,
     holds: rises && gains[2] < mean(gains.slice(0, 2)) / 2,
     trend: rises,
     cause:

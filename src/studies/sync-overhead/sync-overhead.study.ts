@@ -1,5 +1,5 @@
+import { plainNumber } from '../../support/numbers.js';
 import type { Figure, Study, StudyTable } from '../study.js';
-import { rounded } from '../tables.js';
 import { adaptiveGain, onChipGain, overallGain, syncOverheadClaims } from './claims.js';
 import {
   FLUSH_DELAY_NS,
@@ -59,7 +59,7 @@ function pcmTable({ pcm }: SyncOverheadResults): StudyTable {
     rows: SINGLE.map((structure) => {
       const rates = pcm[structure];
       const fixed = MODES.slice(1, 3).map((mode) => rates.offChip[mode] / rates.offChip['write-back']);
-      return [structure, ...[onChipGain(rates), ...fixed, adaptiveGain(rates), overallGain(rates)].map(rounded)];
+      return [structure, ...[onChipGain(rates), ...fixed, adaptiveGain(rates), overallGain(rates)].map(plainNumber)];
     }),
   };
 }

@@ -1,9 +1,9 @@
+import { plainNumber } from '../../../support/numbers.js';
 import { judge } from '../../claims.js';
 import { curves, peakOf, reaches, valueAt } from '../../curves.js';
 import { measure } from '../../run-workload.js';
 import { SERVER } from '../../server.js';
 import type { Figure, Findings, Point } from '../../study.js';
-import { rounded } from '../../tables.js';
 import { withSmallCaches } from './machines.js';
 
 const CORES = 24;
@@ -66,7 +66,7 @@ export async function bandwidthByThreads(): Promise<Findings> {
         id: 'write-falls',
         claim: 'PM write bandwidth with more threads',
         published: 'falls',
-        predicted: `${rounded(best)} GB/s at the peak, ${rounded(crowded)} on ${CORES}`,
+        predicted: `${plainNumber(best)} GB/s at the peak, ${plainNumber(crowded)} on ${CORES}`,
         holds: crowded < 0.9 * best,
         trend: crowded < best,
       }),
@@ -74,7 +74,7 @@ export async function bandwidthByThreads(): Promise<Findings> {
         id: 'write-order',
         claim: `${CORES} threads writing 256 B blocks`,
         published: 'non-temporal ≥ clwb > plain',
-        predicted: `${[streamed, flushed, stored].map(rounded).join(', ')} GB/s`,
+        predicted: `${[streamed, flushed, stored].map(plainNumber).join(', ')} GB/s`,
         holds: streamed >= 0.95 * flushed && flushed > 1.05 * stored,
         trend: streamed > stored,
       }),

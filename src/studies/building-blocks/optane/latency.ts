@@ -1,10 +1,10 @@
 import type { Overrides } from '../../../machine/load.js';
+import { plainNumber } from '../../../support/numbers.js';
 import { judge } from '../../claims.js';
 import { curves, valueAt } from '../../curves.js';
 import { measure } from '../../run-workload.js';
 import { SERVER } from '../../server.js';
 import type { Findings } from '../../study.js';
-import { rounded } from '../../tables.js';
 import { withSmallCaches } from './machines.js';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
@@ -89,7 +89,7 @@ export async function writeLatency(): Promise<Findings> {
         id: 'same-line-slow',
         claim: 'Persisting one line again and again, against sequential and random',
         published: 'far slower',
-        predicted: `${rounded(same)} ns against ${rounded(sequential)} and ${rounded(random)}`,
+        predicted: `${plainNumber(same)} ns against ${plainNumber(sequential)} and ${plainNumber(random)}`,
         holds: same >= 2 * Math.max(sequential, random),
         trend: same > Math.max(sequential, random),
         // pm.hotLine.readNs has no other source.
@@ -99,7 +99,7 @@ export async function writeLatency(): Promise<Findings> {
         id: 'same-line-non-temporal',
         claim: 'The best way to persist one line again and again',
         published: 'non-temporal',
-        predicted: `non-temporal ${rounded(streamed)} ns, flushed ${rounded(flushed)}`,
+        predicted: `non-temporal ${plainNumber(streamed)} ns, flushed ${plainNumber(flushed)}`,
         holds: streamed < flushed,
       }),
     ],

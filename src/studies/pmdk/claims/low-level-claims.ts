@@ -1,5 +1,5 @@
+import { plainNumber } from '../../../support/numbers.js';
 import { type Claim, judge, TOLERANCE } from '../../claims.js';
-import { rounded } from '../../tables.js';
 import type { Order } from '../plan.js';
 import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
 
@@ -12,7 +12,11 @@ const FAR_SLOWER = 2;
 /** Flat: every rate is within the tolerance of the first. A trend: that holds at twice the tolerance. */
 export function flatness(rates: readonly number[]): { predicted: string; holds: boolean; trend: boolean } {
   const spread = Math.max(...rates.map((rate) => Math.abs(rate / rates[0] - 1)));
-  return { predicted: `within ${rounded(100 * spread)}%`, holds: spread <= TOLERANCE, trend: spread <= 2 * TOLERANCE };
+  return {
+    predicted: `within ${plainNumber(100 * spread)}%`,
+    holds: spread <= TOLERANCE,
+    trend: spread <= 2 * TOLERANCE,
+  };
 }
 
 function persisting(results: Results): Claim[] {
@@ -28,7 +32,7 @@ function persisting(results: Results): Claim[] {
       id,
       claim: `${benchmark} against pmem_persist, at every size`,
       published: 'far slower',
-      predicted: `${rounded(least)} to ${rounded(Math.max(...factors))}× slower`,
+      predicted: `${plainNumber(least)} to ${plainNumber(Math.max(...factors))}× slower`,
       holds: least >= FAR_SLOWER,
       trend: least > 1,
       cause: 'The cost of msync in the model is assumed, not measured.',

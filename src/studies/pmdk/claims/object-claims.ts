@@ -1,5 +1,5 @@
+import { plainNumber } from '../../../support/numbers.js';
 import { type Claim, judge, TOLERANCE } from '../../claims.js';
-import { rounded } from '../../tables.js';
 import { flatness } from './low-level-claims.js';
 import { geometricMean, LOCK_RUNS, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
 
@@ -46,7 +46,7 @@ function transactions(results: Results): Claim[] {
       id: 'freeing-faster',
       claim: 'Freeing over allocating: atomic, transactional',
       published: 'faster',
-      predicted: freeingGains.map((gain) => `${rounded(gain)}×`).join(', '),
+      predicted: freeingGains.map((gain) => `${plainNumber(gain)}×`).join(', '),
       holds: freeingGains.every((gain) => gain > 1),
       trend: freeingGains.some((gain) => gain > 1),
       cause: "Freeing reads the object's header from PM. Allocating pays for page faults, whose cost is not validated.",
