@@ -11,9 +11,16 @@ export interface Cost {
   stdout: string;
 }
 
+/** The least times of several rounds, since noise only ever adds, and the greatest peak memory. */
+export interface Timing extends Cost {
+  rounds: Cost[];
+}
+
 export interface Figure {
   job: string;
   value: number;
+  /** The least and the greatest value that a single round gave. */
+  spread?: [number, number];
   unit: string;
   target?: { atMost: number } | { atLeast: number };
   /** The measurements behind the figure. */
@@ -67,26 +74,73 @@ export class Bench {
     return { cpuSeconds: user + system, wallSeconds, peakMegabytes: kilobytes / 1000, stdout };
   }
 
-  /** The least of each cost over several runs, since noise only ever adds. */
-  best(run: () => Cost): Cost {
-    const costs = Array.from({ length: this.options.runs }, run);
-    const least = (key: Exclude<keyof Cost, 'stdout'>): number => Math.min(...costs.map((cost) => cost[key]));
-    return {
-      ...costs[0],
-      cpuSeconds: least('cpuSeconds'),
-      wallSeconds: least('wallSeconds'),
-      peakMegabytes: least('peakMegabytes'),
-    };
+  pmscopeOnce(...args: string[]): Cost {
+    return this.once([...PMSCOPE, ...args]);
   }
 
-  pmscope(...args: string[]): Cost {
-    return this.best(() => this.once([...PMSCOPE, ...args]));
+  /** Runs each job once in every round, so that a slow spell of the host meets them all. */
+  rounds<Name extends string>(jobs: Record<Name, () => Cost>): Record<Name, Timing> {
+    const entries = Object.entries<() => Cost>(jobs);
+    const rounds = Array.from({ length: this.options.runs }, () => entries.map(([, job]) => job()));
+    const timings = entries.map(([name], place) => [name, timingOf(rounds.map((round) => round[place]))]);
+    return Object.fromEntries(timings);
+  }
+
+  /** Times a job that is compared with no other. */
+  best(job: () => Cost): Timing {
+    return this.rounds({ job }).job;
+  }
+
+  pmscope(...args: string[]): Timing {
+    return this.best(() => this.pmscopeOnce(...args));
   }
 }
 
-export function timeRatio(job: string, seconds: number, againstSeconds: number, target?: Figure['target']): Figure {
-  const basis = `${seconds.toFixed(2)} s / ${againstSeconds.toFixed(2)} s`;
-  return { job, value: seconds / againstSeconds, unit: 'times', target, basis };
+function timingOf(rounds: Cost[]): Timing {
+  return {
+    cpuSeconds: Math.min(...rounds.map((cost) => cost.cpuSeconds)),
+    wallSeconds: Math.min(...rounds.map((cost) => cost.wallSeconds)),
+    peakMegabytes: Math.max(...rounds.map((cost) => cost.peakMegabytes)),
+    stdout: rounds[0].stdout,
+    rounds,
+  };
+}
+
+/** Two jobs of the same rounds, taken as one that runs them in turn. */
+export function together(first: Timing, second: Timing): Timing {
+  return timingOf(
+    first.rounds.map((cost, round) => {
+      const next = second.rounds[round];
+      return {
+        cpuSeconds: cost.cpuSeconds + next.cpuSeconds,
+        wallSeconds: cost.wallSeconds + next.wallSeconds,
+        peakMegabytes: Math.max(cost.peakMegabytes, next.peakMegabytes),
+        stdout: next.stdout,
+      };
+    }),
+  );
+}
+
+export function spreadOf(values: number[]): Figure['spread'] {
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** One job's least time over another's, from the same rounds. */
+export function timeRatio(
+  job: string,
+  timing: Timing,
+  against: Timing,
+  target?: Figure['target'],
+  clock: 'cpuSeconds' | 'wallSeconds' = 'cpuSeconds',
+): Figure {
+  return {
+    job,
+    value: timing[clock] / against[clock],
+    spread: spreadOf(timing.rounds.map((cost, round) => cost[clock] / against.rounds[round][clock])),
+    unit: 'times',
+    target,
+    basis: `${timing[clock].toFixed(2)} s / ${against[clock].toFixed(2)} s`,
+  };
 }
 
 export function memory(job: string, { peakMegabytes }: Cost): Figure {

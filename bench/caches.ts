@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Run } from '../src/replay/run.js';
-import { type Bench, type Figure, memory, PMSCOPE, timeRatio } from './bench.js';
+import { type Bench, type Cost, type Figure, memory, PMSCOPE, timeRatio } from './bench.js';
 import { arrowTrace, baselineProgram, dinTrace, type Pattern, rawAccesses } from './inputs.js';
 
 const DINERO_CACHES = [
@@ -9,31 +9,38 @@ const DINERO_CACHES = [
   ['l3-u', '32m', 16],
 ].flatMap(([level, size, ways]) => [`-${level}size`, `${size}`, `-${level}bsize`, '64', `-${level}assoc`, `${ways}`]);
 
-async function* againstBaseline(bench: Bench, pattern: Pattern): AsyncIterable<Figure> {
-  const command = [await baselineProgram(bench), 'run', await rawAccesses(bench, pattern)];
-  // Its own figure, which leaves out reading the trace.
-  const baseline = bench.best(() => {
-    const cost = bench.once(command);
-    return { ...cost, cpuSeconds: JSON.parse(cost.stdout).seconds };
-  });
-  const trace = await arrowTrace(bench, pattern);
-  const plain = bench.pmscope('replay', trace, '--machine', 'plain-lru', '--json');
+function checkAgreement(plain: Cost, baseline: Cost, pattern: Pattern): void {
   const { caches }: Run = JSON.parse(plain.stdout).runs[0];
   const { misses, writebacks } = JSON.parse(baseline.stdout);
-  if (
-    !isDeepStrictEqual(
-      [caches.map((cache) => cache.misses), caches.map((cache) => cache.writebacks)],
-      [misses, writebacks],
-    )
-  ) {
+  const counted = [caches.map((cache) => cache.misses), caches.map((cache) => cache.writebacks)];
+  if (!isDeepStrictEqual(counted, [misses, writebacks])) {
     throw new Error(`plain-lru and cache_baseline disagree on ${pattern}`);
   }
-  yield timeRatio(`plain-lru / baseline, ${pattern}`, plain.cpuSeconds, baseline.cpuSeconds, { atMost: 2.5 });
-  if (pattern === 'local') {
-    const timed = bench.pmscope('replay', trace, '--machine', 'optane-100');
-    yield timeRatio('optane-100 / baseline, local', timed.cpuSeconds, baseline.cpuSeconds, { atMost: 10 });
-    yield memory('optane-100, local', timed);
-  }
+}
+
+async function* againstBaseline(bench: Bench, pattern: Pattern): AsyncIterable<Figure> {
+  const command = [await baselineProgram(bench), 'run', await rawAccesses(bench, pattern)];
+  const trace = await arrowTrace(bench, pattern);
+  const replayOn = (machine: string): Cost => bench.pmscopeOnce('replay', trace, '--machine', machine, '--json');
+  const { baseline, plain, optane } = bench.rounds({
+    baseline() {
+      // Its own figure, which leaves out reading the trace.
+      const cost = bench.once(command);
+      return { ...cost, cpuSeconds: JSON.parse(cost.stdout).seconds };
+    },
+    plain: () => replayOn('plain-lru'),
+    optane: () => replayOn('optane-100'),
+  });
+  checkAgreement(plain, baseline, pattern);
+  yield timeRatio(`plain-lru / baseline, ${pattern}`, plain, baseline, { atMost: 1.5 });
+  yield timeRatio(`optane-100 / baseline, ${pattern}`, optane, baseline, { atMost: pattern === 'local' ? 4 : 6 });
+  yield memory(`plain-lru, ${pattern}`, plain);
+  yield memory(`optane-100, ${pattern}`, optane);
+  if (pattern === 'random') yield memory('cxl, random', replayOn('cxl'));
+  yield* dineroAgainst(bench, pattern, baseline);
+}
+
+async function* dineroAgainst(bench: Bench, pattern: Pattern, baseline: Cost): AsyncIterable<Figure> {
   const { dinero } = bench.options;
   if (!dinero) return;
   const din = await dinTrace(bench, pattern);
@@ -47,7 +54,8 @@ async function* againstBaseline(bench: Bench, pattern: Pattern): AsyncIterable<F
     '-informat',
     'd',
   ]);
-  yield timeRatio(`Dinero IV / baseline, ${pattern}`, peer.cpuSeconds, baseline.cpuSeconds);
+  const basis = `${peer.cpuSeconds.toFixed(2)} s in one run / ${baseline.cpuSeconds.toFixed(2)} s`;
+  yield { job: `Dinero IV / baseline, ${pattern}`, value: peer.cpuSeconds / baseline.cpuSeconds, unit: 'times', basis };
 }
 
 /** VANS has no caches, so both get `random` as memory requests. It slows down as it goes, so it gets only the first few. */

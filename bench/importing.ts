@@ -1,4 +1,4 @@
-import { type Bench, type Figure, PMSCOPE } from './bench.js';
+import { type Bench, type Figure, spreadOf } from './bench.js';
 import { dinTrace } from './inputs.js';
 
 const RECORDS = 16e6;
@@ -10,13 +10,12 @@ export async function* importing(bench: Bench): AsyncIterable<Figure> {
     bench.once(['sh', '-c', 'awk "$0" "$1" > "$2"', TO_PINATRACE, din, path]),
   );
   for (const [format, path] of Object.entries({ din, pinatrace })) {
-    const { cpuSeconds } = bench.best(() =>
-      bench.once([...PMSCOPE, 'import', path, '--format', format, '-o', 'imported.arrow']),
-    );
+    const { cpuSeconds, rounds } = bench.pmscope('import', path, '--format', format, '-o', 'imported.arrow');
     const basis = `${RECORDS / 1e6} M in ${cpuSeconds.toFixed(2)} s`;
     yield {
       job: `import ${format}`,
       value: RECORDS / 1e6 / cpuSeconds,
+      spread: spreadOf(rounds.map((cost) => RECORDS / 1e6 / cost.cpuSeconds)),
       unit: 'M records/s',
       target: { atLeast: 2 },
       basis,

@@ -33,18 +33,24 @@ function verdict({ value, target }: Figure): string[] {
   return [limit, met ? 'met' : 'MISSED'];
 }
 
+function spreadText({ spread }: Figure): string {
+  return spread ? spread.map((value) => value.toPrecision(3)).join(' to ') : '';
+}
+
 const text = { type: 'string' } as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { dinero: text, vans: text, 'vans-config': text, work: text, runs: { ...text, default: '3' } },
+  options: { dinero: text, vans: text, 'vans-config': text, work: text, runs: { ...text, default: '5' } },
 });
 const names = positionals.length > 0 ? positionals : Object.keys(PARTS).filter((name) => name !== 'billion');
 if (!names.every((name) => name in PARTS)) throw new Error(`the parts are ${Object.keys(PARTS).join(', ')}`);
+const runs = Number(values.runs);
+if (!Number.isInteger(runs) || runs < 1) throw new Error('--runs takes a whole number of rounds, at least 1');
 
 const [work, dinero, vans, vansConfig] = [values.work, values.dinero, values.vans, values['vans-config']].map(
   (path) => path && resolve(path),
 );
-const bench = new Bench({ work: work ?? scratchFolder().path, runs: Number(values.runs), dinero, vans, vansConfig });
+const bench = new Bench({ work: work ?? scratchFolder().path, runs, dinero, vans, vansConfig });
 const figures: Figure[] = [];
 for (const name of names) {
   for await (const figure of PARTS[name](bench)) {
@@ -52,6 +58,15 @@ for (const name of names) {
     figures.push(figure);
   }
 }
-const title = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}; CPU time of the whole process unless stated`;
-const rows = figures.map((figure) => [figure.job, figure.value, figure.unit, ...verdict(figure), figure.basis]);
-await print({}, { json: figures, tables: [{ title, columns: ['job', 'figure', 'unit', 'target', '', 'from'], rows }] });
+const host = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`;
+const title = `${host}; CPU time of the whole process unless stated, the least of ${runs} interleaved rounds`;
+const columns = ['job', 'figure', 'unit', 'single rounds', 'target', '', 'from'];
+const rows = figures.map((figure) => [
+  figure.job,
+  figure.value,
+  figure.unit,
+  spreadText(figure),
+  ...verdict(figure),
+  figure.basis,
+]);
+await print({}, { json: figures, tables: [{ title, columns, rows }] });

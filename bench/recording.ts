@@ -1,43 +1,40 @@
 import { rmSync, statSync } from 'node:fs';
 import { btreeInserts } from '../test/support/pmdk-examples.js';
-import { type Bench, type Cost, type Figure, memory, PMSCOPE, timeRatio } from './bench.js';
+import { type Bench, type Cost, type Figure, memory, PMSCOPE, timeRatio, together } from './bench.js';
+
+const INSERTS = 100_000;
 
 export async function* recording(bench: Bench): AsyncIterable<Figure> {
   const [pool, trace] = [bench.path('btree.pool'), bench.path('btree.arrow')];
-  const { command, env, op } = await btreeInserts(pool);
+  const { command, env, op } = await btreeInserts(pool, INSERTS);
   const under = (...tool: string[]): Cost => {
     rmSync(pool, { force: true });
     return bench.once([...tool, ...command], env);
   };
-  const record = (...launcher: string[]): Cost => {
-    rmSync(trace, { force: true });
-    return under(...launcher, ...PMSCOPE, 'record', '--op', op, '-o', trace, '--');
+  const record = (output: string, ...flags: string[]): Cost => {
+    rmSync(output, { force: true });
+    return under(...PMSCOPE, 'record', ...flags, '--op', op, '-o', output, '--');
   };
   // The first recording on a machine also compiles the recorder.
-  record();
-  const recorded = bench.best(() => record());
-  // A recording is two processes, and where two cores share their units each slows the other.
-  const pinned = bench.best(() => record('taskset', '-c', '0'));
-  const untimed = bench.best(() =>
-    under(...PMSCOPE, 'record', '--no-timing', '--op', op, '-o', bench.path('untimed.arrow'), '--'),
-  );
-  // Cachegrind does not know clwb or clflushopt, and hides them from PMDK, which then uses clflush.
-  const peer = bench.best(() =>
-    under('valgrind', '--tool=cachegrind', '--cache-sim=yes', '--cachegrind-out-file=/dev/null'),
-  );
-  const replayed = bench.pmscope('replay', trace, '--json');
-  const { events } = JSON.parse(replayed.stdout).runs[0];
-  yield timeRatio('record / cachegrind', recorded.cpuSeconds, peer.cpuSeconds, { atMost: 1 });
-  yield timeRatio('the same on one core', pinned.cpuSeconds, peer.cpuSeconds);
-  yield timeRatio('record / record --no-timing', recorded.cpuSeconds, untimed.cpuSeconds, { atMost: 1.25 });
-  yield timeRatio('record and replay / cachegrind', recorded.cpuSeconds + replayed.cpuSeconds, peer.cpuSeconds, {
-    atMost: 1.5,
+  record(bench.path('window.arrow'), '--calls', '1');
+  const { recorded, replayed, cachegrind, untimed, outside, bare, count, check } = bench.rounds({
+    recorded: () => record(trace),
+    replayed: () => bench.pmscopeOnce('replay', trace, '--json'),
+    // Cachegrind does not know clwb or clflushopt, and hides them from PMDK, which then uses clflush.
+    cachegrind: () => under('valgrind', '--tool=cachegrind', '--cache-sim=yes', '--cachegrind-out-file=/dev/null'),
+    untimed: () => record(bench.path('untimed.arrow'), '--no-timing'),
+    outside: () => record(bench.path('window.arrow'), '--skip', `${INSERTS - 1}`),
+    bare: () => under('valgrind', '--tool=none'),
+    count: () => bench.pmscopeOnce('count', trace),
+    check: () => bench.pmscopeOnce('check', trace),
   });
-  for (const analysis of ['count', 'check']) {
-    yield timeRatio(`${analysis} / replay`, bench.pmscope(analysis, trace).cpuSeconds, replayed.cpuSeconds, {
-      atMost: 1,
-    });
-  }
+  const { events } = JSON.parse(replayed.stdout).runs[0];
+  yield timeRatio('record / cachegrind', recorded, cachegrind, { atMost: 1 });
+  yield timeRatio('record / record --no-timing', recorded, untimed, { atMost: 1.25 });
+  yield timeRatio('record and replay / cachegrind', together(recorded, replayed), cachegrind, { atMost: 1.5 });
+  yield timeRatio('outside a window / valgrind --tool=none', outside, bare, { atMost: 1.5 });
+  yield timeRatio('count / replay', count, replayed, { atMost: 1 });
+  yield timeRatio('check / replay', check, replayed, { atMost: 1 });
   yield {
     job: 'the recording on disk',
     value: statSync(trace).size / events,
@@ -45,5 +42,6 @@ export async function* recording(bench: Bench): AsyncIterable<Figure> {
     target: { atMost: 12 },
     basis: `${events} events`,
   };
+  yield memory('recording it', recorded);
   yield memory('its replay', replayed);
 }

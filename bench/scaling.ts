@@ -25,11 +25,12 @@ function dealtOut(threads: number): (source: Trace) => AsyncIterable<EventBatch>
 
 export async function* scaling(bench: Bench): AsyncIterable<Figure> {
   const trace = await arrowTrace(bench, 'local');
-  const [short, long] = [
-    bench.pmscope('replay', await arrowTrace(bench, 'local', SHORT)),
-    bench.pmscope('replay', trace),
-  ];
-  yield timeRatio('ten times the events', long.cpuSeconds, short.cpuSeconds, { atMost: 11 });
+  const shortTrace = await arrowTrace(bench, 'local', SHORT);
+  const { short, long } = bench.rounds({
+    short: () => bench.pmscopeOnce('replay', shortTrace),
+    long: () => bench.pmscopeOnce('replay', trace),
+  });
+  yield timeRatio('ten times the events', long, short, { atMost: 11 });
   const basis = `${long.peakMegabytes.toFixed(0)} MB / ${short.peakMegabytes.toFixed(0)} MB`;
   yield {
     job: 'its memory',
@@ -41,14 +42,20 @@ export async function* scaling(bench: Bench): AsyncIterable<Figure> {
 
   const withThreads = async (threads: number): Promise<string> =>
     derivedTrace(bench, `threads-${threads}.arrow`, THREADED, dealtOut(threads));
-  const one = bench.pmscope('replay', await withThreads(1));
-  const many = bench.pmscope('replay', await withThreads(40));
-  yield timeRatio('40 threads / 1', many.cpuSeconds, one.cpuSeconds, { atMost: 2 });
+  const [oneThread, manyThreads] = [await withThreads(1), await withThreads(40)];
+  const { one, many } = bench.rounds({
+    one: () => bench.pmscopeOnce('replay', oneThread),
+    many: () => bench.pmscopeOnce('replay', manyThreads),
+  });
+  yield timeRatio('40 threads / 1', many, one, { atMost: 1.5 });
   yield memory('40 threads', many);
 
-  const sweep = [...PMSCOPE, 'replay', trace, '--set', 'pm.dimms=1,2,4,6', '--set', 'cpu.ghz=2,3'];
-  const [oneCore, twoCores] = ['0', '0,1'].map((cores) => bench.once(['taskset', '-c', cores, ...sweep]));
-  yield timeRatio('8 machines, wall time on 1 core / 2', oneCore.wallSeconds, twoCores.wallSeconds, { atLeast: 1.7 });
+  const sweep = [...PMSCOPE, 'replay', oneThread, '--set', 'pm.dimms=1,2,4,6', '--set', 'cpu.ghz=2,3'];
+  const { oneCore, twoCores } = bench.rounds({
+    oneCore: () => bench.once(['taskset', '-c', '0', ...sweep]),
+    twoCores: () => bench.once(['taskset', '-c', '0,1', ...sweep]),
+  });
+  yield timeRatio('8 machines, wall time on 1 core / 2', oneCore, twoCores, { atLeast: 1.7 }, 'wallSeconds');
 }
 
 export async function* billion(bench: Bench): AsyncIterable<Figure> {

@@ -1,16 +1,17 @@
-import { type Bench, type Figure, PMSCOPE, timeRatio } from './bench.js';
+import { packagePath } from '../src/support/package.js';
+import { type Bench, type Cost, type Figure, PMSCOPE, timeRatio } from './bench.js';
 
-const STARTS = 20;
+const STARTS = 10;
 
 export async function* startup(bench: Bench): AsyncIterable<Figure> {
   // One start is too short for GNU time's clock.
-  const repeated = (command: string[]): number =>
-    bench.best(() => bench.once(['sh', '-c', `for _ in $(seq ${STARTS}); do "$@" || exit; done`, 'sh', ...command]))
-      .cpuSeconds;
-  yield timeRatio(
-    `--help / bare node, ${STARTS} starts`,
-    repeated([...PMSCOPE, '--help']),
-    repeated([process.execPath, '-e', '0']),
-    { atMost: 3 },
-  );
+  const loop = `for _ in $(seq ${STARTS}); do rm -f pmscope.db*; "$@" || exit; done`;
+  const repeated = (...command: string[]): Cost => bench.once(['sh', '-c', loop, 'sh', ...command]);
+  const { bare, help, replay } = bench.rounds({
+    bare: () => repeated(process.execPath, '-e', '0'),
+    help: () => repeated(...PMSCOPE, '--help'),
+    replay: () => repeated(...PMSCOPE, 'replay', packagePath('traces/demo.arrow')),
+  });
+  yield timeRatio(`--help / bare node, ${STARTS} starts`, help, bare, { atMost: 3 });
+  yield timeRatio(`replay of the demo / bare node, ${STARTS} starts`, replay, bare);
 }
