@@ -2,11 +2,12 @@ import { statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { type OpenOptions, openTrace } from '../formats/open.js';
 import { loadMachines, overrideCombinations } from '../machine/load.js';
-import type { Machine } from '../machine/schema.js';
 import type { Run } from '../replay/run.js';
-import { type Measured, measure, resolvedSettings } from '../results/measure.js';
 import { withStore } from '../results/store/store.js';
 import { type Trace, withProgress } from '../trace/trace.js';
+import { type Measured, measureTrace, type Order } from './measure-trace.js';
+import { replayAndStore } from './store-runs.js';
+import { evenShares, MACHINES_PER_READING } from './workers/share.js';
 
 export interface ReplayFilesOptions extends OpenOptions {
   /** Presets or machine files. */
@@ -21,8 +22,6 @@ export interface ReplayFilesOptions extends OpenOptions {
 
 /** Below this many events over all machines, starting a worker costs more than it saves. */
 const WORTH_A_WORKER = 8e6;
-/** More machines in one reading of a trace would take memory, and save little. */
-const MACHINES_PER_THREAD = 8;
 
 function workersFor(path: string, { info }: Trace, machines: number, jobs = availableParallelism()): number {
   const canReopen = !path.startsWith('/dev/') && statSync(path, { throwIfNoEntry: false })?.isFile();
@@ -30,30 +29,21 @@ function workersFor(path: string, { info }: Trace, machines: number, jobs = avai
 }
 
 /** This thread and each worker decode the trace once, for their share of the machines. */
-async function measureShared(
-  path: string,
-  trace: Trace,
-  machines: Machine[],
-  isCounted: boolean,
-  options: ReplayFilesOptions,
-): Promise<Measured> {
-  const hash = await trace.hash();
-  const workers = workersFor(path, trace, machines.length, options.jobs);
-  const shareStart = (index: number): number => Math.floor((index * machines.length) / (workers + 1));
-  const [own, ...shares] = Array.from({ length: workers + 1 }, (_, index) =>
-    machines.slice(shareStart(index), shareStart(index + 1)),
-  );
+async function measureShared(path: string, trace: Trace, order: Order, options: ReplayFilesOptions): Promise<Measured> {
+  const workers = workersFor(path, trace, order.machines.length, options.jobs);
   const watched = withProgress(trace, (events) => options.onProgress?.(events, trace.info.events));
-  if (workers === 0) return measure(watched, hash, own, isCounted);
-  const { withPool } = await import('./sweep/pool.js');
+  if (workers === 0) return measureTrace(watched, order);
+  const [own, ...shares] = evenShares(order.machines, workers + 1);
+  const { withPool } = await import('./workers/pool.js');
   return withPool(workers, async (pool) => {
-    const { format, skipBad, columns } = options;
-    const source = { name: trace.name, input: { path, options: { format, skipBad, columns } }, parameters: {} };
-    const elsewhere = shares.map(async (share) => {
+    const { format, skipBad, columns, through, own: ownCode } = options;
+    const input = { path, options: { format, skipBad, columns, through, own: ownCode } };
+    const source = { name: trace.name, input, parameters: {} };
+    const elsewhere = shares.map(async (machines) => {
       const { stamp } = await pool.open(source);
-      return pool.replay({ source, stamp, hash, machines: share, isCounted: true, eventsRead: new Float64Array(1) });
+      return pool.replay({ source, stamp, order: { ...order, machines, isCounted: true } });
     });
-    const parts = await Promise.all([measure(watched, hash, own, isCounted), ...elsewhere]);
+    const parts = await Promise.all([measureTrace(watched, { ...order, machines: own }), ...elsewhere]);
     return { trace: parts[0].trace, runs: parts.flatMap(({ runs }) => runs) };
   });
 }
@@ -65,26 +55,19 @@ export async function replayFiles(
 ): Promise<(Run & { id: number })[]> {
   const machines = await loadMachines(options.machines, options.set);
   const combinations = overrideCombinations(options.set ?? []);
-  const settings = await Promise.all(
-    machines.map((machine, index) => resolvedSettings(machine, combinations[index % combinations.length])),
-  );
-  const perPass = MACHINES_PER_THREAD * (options.jobs ?? availableParallelism());
+  const overrides = machines.map((_, index) => combinations[index % combinations.length]);
+  const perPass = MACHINES_PER_READING * (options.jobs ?? availableParallelism());
   const traces: Trace[] = [];
   for (const path of paths) traces.push(await openTrace(path, options));
   return withStore(options.db, 'write', async (store) => {
     const stored: (Run & { id: number })[] = [];
     for (const [place, trace] of traces.entries()) {
       for (let first = 0; first < machines.length; first += perPass) {
-        const some = machines.slice(first, first + perPass);
-        const measured = await measureShared(paths[place], trace, some, store.hasTrace(await trace.hash()), options);
-        const { runs } = measured;
-        const entries = runs.map((run, index) => ({
-          trace: trace.name,
-          machine: some[index],
-          settings: settings[first + index],
-          run,
-        }));
-        stored.push(...store.save(measured.trace, entries).map((id, index) => ({ id, ...runs[index] })));
+        const runs = await replayAndStore(store, trace, machines.slice(first, first + perPass), {
+          overrides: overrides.slice(first, first + perPass),
+          measure: (order) => measureShared(paths[place], trace, order, options),
+        });
+        stored.push(...runs.map(({ id, run }) => ({ id, ...run })));
       }
     }
     return stored;

@@ -1,6 +1,6 @@
+import { countAndReplay } from '../../src/analysis/count/with-replay.js';
 import { loadMachines } from '../../src/machine/load.js';
 import { MODEL_VERSION } from '../../src/replay/run.js';
-import { countAndReplay } from '../../src/results/measure.js';
 import { Random } from '../../src/support/random.js';
 import { EventBatch } from '../../src/trace/batch.js';
 import { Kind } from '../../src/trace/kinds.js';

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
+import { replayAndStore } from '../../src/jobs/store-runs.js';
 import { loadMachine } from '../../src/machine/load.js';
-import { replayAndStore } from '../../src/results/measure.js';
 import { withStore } from '../../src/results/store/store.js';
 import { packagePath } from '../../src/support/package.js';
 import { writeTrace } from '../../src/trace/arrow/writer.js';

@@ -1,19 +1,13 @@
-import { machineHash } from '../../results/store/records.js';
-import { groupBy } from '../../support/group-by.js';
+import { twinsOf } from '../store-runs.js';
+import { evenShares, MACHINES_PER_READING } from '../workers/share.js';
 import type { ReadyPoint } from './survey.js';
 
-/** Beyond this, sharing saves little more, while memory and the work that a kill loses still grow. */
-const MOST_MACHINES = 8;
-
-/** Points of one trace whose machines differ only in name. They are replayed once. */
-export type Twins = ReadyPoint[];
-/** The points that one worker replays in one pass over their trace. */
-export type Batch = Twins[];
+/** The points that one worker replays in one pass over their trace, in groups that need one replay each. */
+export type Batch = ReadyPoint[][];
 
 /** Splits one trace's points evenly, into as few batches as will keep `workers` busy. */
 export function batchesOf(points: readonly ReadyPoint[], workers: number): Batch[] {
-  const distinct = [...groupBy(points, ({ request }) => machineHash(request.machine)).values()];
-  const count = Math.min(distinct.length, workers * Math.ceil(distinct.length / MOST_MACHINES / workers));
-  const edge = (index: number): number => Math.floor((index * distinct.length) / count);
-  return Array.from({ length: count }, (_, index) => distinct.slice(edge(index), edge(index + 1)));
+  const distinct = twinsOf(points, ({ request }) => request.machine);
+  const count = Math.min(distinct.length, workers * Math.ceil(distinct.length / MACHINES_PER_READING / workers));
+  return evenShares(distinct, count);
 }

@@ -2,10 +2,11 @@ import pMap from 'p-map';
 import type { ResultStore } from '../../results/store/store.js';
 import { breathe } from '../../support/cleanup.js';
 import { messageOf } from '../../support/errors.js';
+import { storeRuns } from '../store-runs.js';
+import type { Pool } from '../workers/pool.js';
 import { type Batch, batchesOf } from './batches.js';
 import { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
-import type { Pool } from './pool.js';
 import type { ReadyPoint, ReadySource } from './survey.js';
 
 const PROGRESS_EVERY_MS = 250;
@@ -17,6 +18,18 @@ export interface Execution {
   pool: Pool;
   outcomes: Outcomes;
   onProgress?(done: number, total: number): void;
+}
+
+/** A replay that fails costs only its points, whereas a database that fails ends the sweep. */
+class FailedReplay extends Error {}
+
+function failReplay(error: unknown): never {
+  throw new FailedReplay(messageOf(error));
+}
+
+function replayFailure(error: unknown): FailedReplay {
+  if (error instanceof FailedReplay) return error;
+  throw error;
 }
 
 /** The point's run, if any store has its result under any name. */
@@ -41,24 +54,22 @@ export async function execute(sources: readonly ReadySource[], execution: Execut
 
   async function replayBatch(ready: ReadySource, hash: string, batch: Batch): Promise<void> {
     const points = batch.flat();
-    const machines = batch.map(([{ request }]) => request.machine);
-    const task = { source: ready.source, stamp: ready.stamp, hash, machines, isCounted: store.hasTrace(hash) };
-    const measured = await meter.watch(ready, points.length, (eventsRead) =>
-      pool.replay({ ...task, eventsRead }).catch(messageOf),
-    );
-    if (typeof measured !== 'string') {
-      const entries = batch.flatMap((twins, index) =>
-        twins.map(({ request }, twin) => ({ ...request, run: twin === 0 ? measured.runs[index] : undefined })),
-      );
-      for (const [index, id] of store.save(measured.trace, entries).entries()) {
-        outcomes.done(points[index], 'replayed', id, entries[index].run?.warnings);
-      }
+    const stored = await storeRuns(store, {
+      hash,
+      requests: points.map(({ request }) => request),
+      measure: (order) =>
+        meter.watch(ready, points.length, (eventsRead) =>
+          pool.replay({ source: ready.source, stamp: ready.stamp, order, eventsRead }).catch(failReplay),
+        ),
+    }).catch(replayFailure);
+    if (!(stored instanceof FailedReplay)) {
+      for (const [index, { id, run }] of stored.entries()) outcomes.done(points[index], 'replayed', id, run?.warnings);
     } else if (batch.length > 1) {
       // One machine may be at fault, and must not take the others with it.
       for (const twins of batch) await replayBatch(ready, hash, [twins]);
       return;
     } else {
-      for (const point of points) outcomes.fail(point, measured);
+      for (const point of points) outcomes.fail(point, stored.message);
     }
     meter.finish(ready, points.length);
   }

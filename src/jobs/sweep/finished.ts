@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { withStore } from '../../results/store/store.js';
-import type { Pool } from './pool.js';
+import type { Pool } from '../workers/pool.js';
 import type { ReadyPoint, ReadySource } from './survey.js';
 
 /**

@@ -1,6 +1,6 @@
 import type { Values } from '../../results/store/records.js';
 import type { ResultStore } from '../../results/store/store.js';
-import type { Point } from './points.js';
+import type { SweepPoint } from './points.js';
 
 export interface PointOutcome {
   trace: string;
@@ -23,7 +23,7 @@ export interface SweepResult extends Record<PointOutcome['status'], number> {
   warnings: string[];
 }
 
-export function outcomeOf({ source, target }: Point, status: PointOutcome['status']): PointOutcome {
+export function outcomeOf({ source, target }: SweepPoint, status: PointOutcome['status']): PointOutcome {
   return { trace: source.name, machine: target.name, parameters: source.parameters, settings: target.settings, status };
 }
 
@@ -33,22 +33,22 @@ export class Outcomes {
   private readonly byPosition: Map<number, PointOutcome>;
 
   constructor(
-    points: readonly Point[],
+    points: readonly SweepPoint[],
     private readonly onFailure?: (point: PointOutcome) => void,
   ) {
     this.byPosition = new Map(points.map((point) => [point.position, outcomeOf(point, 'pending')]));
   }
 
-  private update({ position }: Point, changes: Partial<PointOutcome>): PointOutcome {
+  private update({ position }: SweepPoint, changes: Partial<PointOutcome>): PointOutcome {
     return Object.assign(this.byPosition.get(position) as PointOutcome, changes);
   }
 
-  done(point: Point, status: 'replayed' | 'skipped', run?: number, warnings: readonly string[] = []): void {
+  done(point: SweepPoint, status: 'replayed' | 'skipped', run?: number, warnings: readonly string[] = []): void {
     this.update(point, { status, run });
     for (const warning of warnings) this.warnings.add(`${point.source.name}: ${warning}`);
   }
 
-  fail(point: Point, error: string): void {
+  fail(point: SweepPoint, error: string): void {
     const outcome = this.update(point, { status: 'failed', error });
     this.onFailure?.(outcome);
   }

@@ -1,26 +1,16 @@
 import { resolve } from 'node:path';
-import type { OpenOptions } from '../../formats/open.js';
 import { readSettings, type Settings } from '../../machine/layers.js';
 import { overridden, validated } from '../../machine/resolve.js';
 import type { Machine } from '../../machine/schema.js';
-import { resolvedSettings } from '../../results/measure.js';
 import type { Values } from '../../results/store/records.js';
 import { combinationCount, combinations, nameWith } from '../../support/combinations.js';
 import { InputError } from '../../support/errors.js';
+import { resolvedSettings } from '../settings.js';
+import type { Source } from '../workers/source.js';
 import type { SweepPlan } from './plan.js';
 import { checkShard, type Grid, type Shard, shardOf, WHOLE_PLAN } from './shard.js';
 
 const MOST_POINTS = 100_000;
-
-/** What a worker needs to get a trace. */
-export type SourceInput = { path: string; options: OpenOptions } | { workload: string; folder: string; params: Values };
-
-/** A trace file, or a workload with one value for each parameter. */
-export interface Source {
-  name: string;
-  input: SourceInput;
-  parameters: Values;
-}
 
 /** A machine with one value for each setting, or why there is no such machine. */
 export interface Target {
@@ -29,7 +19,7 @@ export interface Target {
   machine: Machine | InputError;
 }
 
-export interface Point {
+export interface SweepPoint {
   /** In the whole plan, from 0. */
   position: number;
   source: Source;
@@ -76,7 +66,7 @@ export function gridOf({ traces, workloads, machines, settings }: SweepPlan): Gr
 }
 
 /** Every source on every target, in the plan's order. Only the machines that the shard needs are resolved. */
-export async function pointsOf(plan: SweepPlan, shard: Shard = WHOLE_PLAN): Promise<Point[]> {
+export async function pointsOf(plan: SweepPlan, shard: Shard = WHOLE_PLAN): Promise<SweepPoint[]> {
   const { index, count } = checkShard(shard);
   const grid = gridOf(plan);
   const choices = plan.machines.flatMap((base) => {
@@ -84,7 +74,7 @@ export async function pointsOf(plan: SweepPlan, shard: Shard = WHOLE_PLAN): Prom
     return combinations(Object.entries(plan.settings)).map((overrides) => ({ base, given, overrides }));
   });
   const targets = new Map<number, Target>();
-  const points: Point[] = [];
+  const points: SweepPoint[] = [];
   for (const [row, source] of sourcesOf(plan).entries()) {
     for (const [column, { base, given, overrides }] of choices.entries()) {
       const position = row * grid.targets + column;

@@ -2,11 +2,12 @@ import pMap from 'p-map';
 import type { RunRequest } from '../../results/store/records.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { groupBy } from '../../support/group-by.js';
-import type { Point, Source } from './points.js';
-import type { Pool } from './pool.js';
-import type { Opened } from './worker.js';
+import type { Pool } from '../workers/pool.js';
+import type { Source } from '../workers/source.js';
+import type { Opened } from '../workers/tasks.js';
+import type { SweepPoint } from './points.js';
 
-export interface ReadyPoint extends Point {
+export interface ReadyPoint extends SweepPoint {
   request: RunRequest;
 }
 
@@ -18,11 +19,11 @@ export interface ReadySource extends Opened {
 
 export interface Survey {
   ready: ReadySource[];
-  broken: (Point & { error: string })[];
+  broken: (SweepPoint & { error: string })[];
 }
 
 /** Finds what is wrong before any long work. Where no point at all can run, the fault is the plan's, and is thrown. */
-export async function survey(points: readonly Point[], pool: Pool): Promise<Survey> {
+export async function survey(points: readonly SweepPoint[], pool: Pool): Promise<Survey> {
   const broken: Survey['broken'] = [];
   const valid = points.flatMap((point): ReadyPoint[] => {
     const { name: trace, parameters } = point.source;

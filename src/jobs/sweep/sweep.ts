@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { DEFAULT_DATABASE, ResultStore, withStore } from '../../results/store/store.js';
+import { withPool } from '../workers/pool.js';
 import { execute } from './execute.js';
 import { finishedPoints } from './finished.js';
 import { Outcomes, type PointOutcome, type SweepResult } from './outcomes.js';
 import { readPlan, type SweepPlan } from './plan.js';
 import { pointsOf } from './points.js';
-import { withPool } from './pool.js';
 import type { Shard } from './shard.js';
 import { survey } from './survey.js';
 

@@ -1,7 +1,7 @@
+import { replayAndStore } from '../../jobs/store-runs.js';
 import { DEFAULT_MACHINE, loadMachines, overrideCombinations } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION } from '../../replay/run.js';
-import { replayAndStore } from '../../results/measure.js';
 import type { RunSummary } from '../../results/store/records.js';
 import type { ResultStore } from '../../results/store/store.js';
 import { InputError } from '../../support/errors.js';

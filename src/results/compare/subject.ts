@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { countAndReplay } from '../../analysis/count/with-replay.js';
 import type { Counts } from '../../analysis/count.js';
 import { type OpenOptions, openTrace } from '../../formats/open.js';
 import type { Machine } from '../../machine/schema.js';
@@ -6,7 +7,6 @@ import { MODEL_VERSION, type Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
 import type { SiteRules } from '../../trace/sites.js';
 import { type Trace, type TraceInfo, withProgress } from '../../trace/trace.js';
-import { countAndReplay } from '../measure.js';
 import { machineHash, type StoredRun } from '../store/records.js';
 import { DEFAULT_DATABASE, parseRunId, withStore } from '../store/store.js';
 

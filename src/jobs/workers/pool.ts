@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
-import type { Measured } from '../../results/measure.js';
 import { scratchFolder } from '../../support/cleanup.js';
 import { packagePath } from '../../support/package.js';
-import type { Source } from './points.js';
-import type { HashTask, Opened, ReplayTask } from './worker.js';
+import type { Measured } from '../measure-trace.js';
+import type { Source } from './source.js';
+import type { HashTask, Opened, ReplayTask } from './tasks.js';
 
 export interface Pool {
   size: number;
@@ -20,7 +20,7 @@ export async function withPool<T>(jobs: number | undefined, use: (pool: Pool) =>
   // Workers see no signals, so their temporary files go where this thread can remove them.
   const scratch = scratchFolder();
   const workers = new Piscina({
-    filename: pathToFileURL(packagePath('dist', 'jobs', 'sweep', 'worker.js')).href,
+    filename: pathToFileURL(packagePath('dist', 'jobs', 'workers', 'tasks.js')).href,
     name: 'openTask',
     minThreads: 1,
     maxThreads: size,

@@ -2,16 +2,15 @@ import { existsSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { openTrace } from '../../formats/open.js';
-import type { Machine } from '../../machine/schema.js';
-import { type Measured, measure } from '../../results/measure.js';
 import type { Values } from '../../results/store/records.js';
 import { scratchFolder } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { type Trace, withProgress } from '../../trace/trace.js';
 import type { Workload } from '../../workloads/kit/workload.js';
-import type { Source } from './points.js';
+import { type Measured, measureTrace, type Order } from '../measure-trace.js';
+import type { Source } from './source.js';
 
-// The exports are the tasks that a sweep's worker threads run.
+// The exports are the tasks that worker threads run.
 
 export interface Opened {
   /** Changes when the file behind the trace does. */
@@ -26,11 +25,9 @@ export interface HashTask {
 }
 
 export interface ReplayTask extends HashTask {
-  hash: string;
-  machines: Machine[];
-  isCounted: boolean;
+  order: Order;
   /** One number, in shared memory: the events read so far. */
-  eventsRead: Float64Array;
+  eventsRead?: Float64Array;
 }
 
 const workloads = new Map<string, { workload: Workload; stamp: string }>();
@@ -90,9 +87,9 @@ export function hashTask(task: HashTask): Promise<string> {
 }
 
 export function replayTask(task: ReplayTask): Promise<Measured> {
-  const { source, hash, machines, isCounted, eventsRead } = task;
+  const { source, order, eventsRead } = task;
   return withSameTrace(task, (trace) => {
-    const watched = withProgress({ ...trace, name: source.name }, (events) => eventsRead.fill(events));
-    return measure(watched, hash, machines, isCounted);
+    const watched = withProgress({ ...trace, name: source.name }, (events) => eventsRead?.fill(events));
+    return measureTrace(watched, order);
   });
 }

@@ -1,0 +1,12 @@
+import type { OpenOptions } from '../../formats/open.js';
+import type { Values } from '../../results/store/records.js';
+
+/** What a worker needs to get a trace. */
+export type SourceInput = { path: string; options: OpenOptions } | { workload: string; folder: string; params: Values };
+
+/** A trace file, or a workload with one value for each parameter. */
+export interface Source {
+  name: string;
+  input: SourceInput;
+  parameters: Values;
+}
