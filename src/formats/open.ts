@@ -16,7 +16,7 @@ async function openAnyFormat(path: string, options: OpenOptions): Promise<Trace>
     return (await import('./open-text.js')).openText(source, options);
   const plain = await source.unpacked();
   const own = isFile ? openOwnTrace(plain.path, plain.name) : undefined;
-  return own ?? (await import('./arrow/arrow-trace.js')).openForeignArrow(plain, isFile, options);
+  return own ?? (await import('./arrow/arrow-trace.js')).openForeignArrow(plain, options);
 }
 
 /** Opens a trace in any supported format. `-` is standard input. */

@@ -1,9 +1,10 @@
-import { DictionaryBatch, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
-import { Schema } from 'apache-arrow/schema';
+import type { Schema } from 'apache-arrow/schema';
 import { breathe } from '../../support/cleanup.js';
 import { columnKey } from '../../support/delimited.js';
 import { InputError, messageOf } from '../../support/errors.js';
+import { ArrowInput } from '../../trace/arrow/input.js';
 import { INFO_KEY, VERSION_KEY } from '../../trace/arrow/layout.js';
+import type { StoredBatch } from '../../trace/arrow/message.js';
 import { checkVersion } from '../../trace/arrow/reader.js';
 import { BATCH_ROWS } from '../../trace/batch.js';
 import { type Trace, type TraceInfo, traceInfo } from '../../trace/trace.js';
@@ -15,8 +16,7 @@ import type { OpenOptions } from '../options.js';
 import type { EventSink } from '../sink.js';
 import type { Source } from '../source.js';
 import { ArrowCells, vectorOf, wrongType } from './arrow-cells.js';
-import { type BodyContext, loadColumns } from './body.js';
-import { ArrowMessages } from './messages.js';
+import { decodeSchema, loadColumns, type TableContext } from './typed-columns.js';
 
 const LOST_INFO = `this looks like a pmscope trace without its ${INFO_KEY} metadata, so it counts as a CPU's, with everything recorded`;
 
@@ -67,31 +67,32 @@ function storedInfo(json: string | undefined): TraceInfo {
   });
 }
 
-function loadDictionary({ id, isDelta, data }: DictionaryBatch, body: Buffer, context: BodyContext): void {
+function loadDictionary(batch: StoredBatch, id: number, isDelta: boolean, context: TableContext): void {
   const type = context.schema.dictionaries.get(id);
   if (!type) throw new RangeError('a dictionary belongs to no column');
-  const added = vectorOf(loadColumns(data, body, [type], context)[0]);
+  const added = vectorOf(loadColumns(batch, [type], context)[0]);
   const known = isDelta ? context.dictionaries.get(id) : undefined;
   context.dictionaries.set(id, (known ? known.concat(added) : added).memoize());
 }
 
-async function* readRows(messages: ArrowMessages, name: string, sink: EventSink, reject: Reject): AsyncIterable<void> {
-  const context: BodyContext = { name, schema: messages.schema(), dictionaries: new Map() };
+async function* readRows(input: ArrowInput, sink: EventSink, reject: Reject): AsyncIterable<void> {
+  const context: TableContext = { schema: decodeSchema(input.schema()), dictionaries: new Map() };
   const signature = (schema: Schema): string => schema.fields.join();
-  const { positions } = checkedLayout(context.schema, name);
+  const { positions } = checkedLayout(context.schema, input.name);
   const types = context.schema.fields.map(({ type }) => type);
   const cells = new ArrowCells();
   const events = new RowReader(sink, cells);
   let rowsRead = 0;
-  for (const { header, body } of messages.all()) {
-    if (header instanceof Schema) {
-      if (signature(header) !== signature(context.schema)) throw new RangeError('its columns change part way');
-    } else if (header instanceof DictionaryBatch) {
-      loadDictionary(header, body, context);
+  for (const message of input.messages()) {
+    if (message.type === 'schema') {
+      if (signature(decodeSchema(message)) !== signature(context.schema))
+        throw new RangeError('its columns change part way');
+    } else if (message.dictionary) {
+      loadDictionary(message, message.dictionary.id, message.dictionary.isDelta, context);
     } else {
-      const columns = loadColumns(header as RecordBatch, body, types, context);
+      const columns = loadColumns(message, types, context);
       cells.load(positions.map((position) => columns[position]));
-      for (cells.row = 0; cells.row < header.length; cells.row++) {
+      for (cells.row = 0; cells.row < message.rows; cells.row++) {
         rowsRead++;
         try {
           const kind = cells.text(Column.Kind);
@@ -105,17 +106,16 @@ async function* readRows(messages: ArrowMessages, name: string, sink: EventSink,
       yield;
     }
   }
-  if (messages.lacksEnd) sink.info.cut ??= 'the Arrow stream has no end marker';
+  if (input.lacksEnd) sink.info.cut ??= 'the Arrow stream has no end marker';
   if (rowsRead === 0) sink.note('the table has no rows');
 }
 
 /** Opens an Arrow file or stream that another library wrote. */
-export function openForeignArrow(source: Source, isFile: boolean, options: OpenOptions): Trace {
-  const { name } = source;
-  const opening = new ArrowMessages(source, isFile);
+export function openForeignArrow(source: Source, options: OpenOptions): Trace {
+  const { path, name } = source;
   let info: TraceInfo;
   try {
-    const schema = opening.schema();
+    const schema = decodeSchema(ArrowInput.during(path, name, (input) => input.schema()));
     const { positions, notes } = checkedLayout(schema, name);
     info = storedInfo(schema.metadata.get(INFO_KEY));
     info.notes.push(...notes);
@@ -124,19 +124,17 @@ export function openForeignArrow(source: Source, isFile: boolean, options: OpenO
     if (positions[Column.Thread] < 0) info.threads = 1;
   } catch (error) {
     throw damaged(name, error);
-  } finally {
-    opening.close();
   }
   return foreignTrace(source, options, {
     info,
     async *read(sink, reject): AsyncIterable<void> {
-      const messages = new ArrowMessages(source, isFile);
+      const input = new ArrowInput(path, name);
       try {
-        yield* readRows(messages, name, sink, reject);
+        yield* readRows(input, sink, reject);
       } catch (error) {
         throw damaged(name, error);
       } finally {
-        messages.close();
+        input.close();
       }
     },
   });

@@ -1,9 +1,7 @@
 import zstd from 'zstd-napi/binding.js';
 import { isConstant } from '../batch.js';
+import { PREFIX_BYTES, STORED_RAW } from './buffers.js';
 
-/** Arrow puts each buffer's decompressed length before it, or -1 where the buffer is stored as it is. */
-const PREFIX_BYTES = 8;
-const STORED_RAW = -1n;
 const ZSTD_LEVEL = 1;
 /** For the 64-bit columns of a long trace. On recorded sizes it takes half the time, for a sixth more bytes. */
 const HURRIED_LEVEL = -5;
@@ -92,23 +90,4 @@ export class BodyEncoder {
     this.body.writeBigInt64LE(raw ? STORED_RAW : BigInt(buffer.length), offset);
     return PREFIX_BYTES + (raw ? buffer.length : packed);
   }
-}
-
-let decompressor: zstd.DCtx | undefined;
-
-/** The length that a buffer of a compressed message has once decoded. */
-export function decodedLength(stored: Buffer): number {
-  if (stored.length === 0) return 0;
-  const length = stored.readBigInt64LE(0);
-  return length === STORED_RAW ? stored.length - PREFIX_BYTES : Number(length);
-}
-
-/** Decodes a buffer of a Zstandard-compressed message into `target`, which it must fill exactly. */
-export function decodeInto(stored: Buffer, target: Uint8Array): void {
-  if (decodedLength(stored) !== target.length) throw new RangeError('a buffer has the wrong length');
-  if (target.length === 0) return;
-  const payload = stored.subarray(PREFIX_BYTES);
-  decompressor ??= new zstd.DCtx();
-  if (stored.readBigInt64LE(0) === STORED_RAW) target.set(payload);
-  else if (decompressor.decompress(target, payload) !== target.length) throw new RangeError('a buffer is too short');
 }

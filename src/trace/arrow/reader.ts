@@ -1,20 +1,12 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
-import { RecordBatch } from 'apache-arrow/fb/record-batch';
 import { breathe } from '../../support/cleanup.js';
-import { InputError, messageOf, withFile } from '../../support/errors.js';
+import { InputError, messageOf } from '../../support/errors.js';
 import { EventBatch } from '../batch.js';
 import { Kind } from '../kinds.js';
-import { LIMITS } from '../limits.js';
 import { type BatchNeeds, StringTable, type Trace } from '../trace.js';
-import { decodedLength, decodeInto } from './compression.js';
-import { FlatTable } from './flat-table.js';
-import { type FileBlock, type FileFooter, readFooter } from './footer.js';
+import type { StoredBuffer } from './buffers.js';
+import { ArrowInput } from './input.js';
 import { bytesOf, DictionaryId, type FixedColumn, FORMAT_VERSION, fixedBuffer, fixedColumns } from './layout.js';
-
-/** The positions of fields in Arrow's Message.fbs. */
-const MESSAGE_HEADER = 2;
-const DICTIONARY_DATA = 1;
+import type { StoredBatch } from './message.js';
 
 /** Refuses a trace whose format version this release does not know. */
 export function checkVersion(version: string | undefined, name: string): void {
@@ -24,39 +16,9 @@ export function checkVersion(version: string | undefined, name: string): void {
   );
 }
 
-/** Reads checksummed messages into one reused buffer. */
-class MessageReader {
-  private readonly descriptor: number;
-  private bytes = Buffer.alloc(0);
-
-  constructor(path: string) {
-    this.descriptor = withFile('read', path, () => openSync(path, 'r'));
-  }
-
-  /** The message's rows and its stored buffers, without the validity buffers of its `columns` columns. */
-  read(block: FileBlock, checksum: number, columns: number): { rows: number; buffers: Buffer[] } {
-    const length = block.metaDataLength + block.bodyLength;
-    if (this.bytes.length < length) this.bytes = Buffer.allocUnsafe(Math.ceil(length * 1.25));
-    const bytes = this.bytes.subarray(0, readSync(this.descriptor, this.bytes, 0, length, block.offset));
-    if (crc32(bytes) !== checksum) throw new RangeError(`the checksum of the batch at byte ${block.offset} is wrong`);
-    const message = FlatTable.root(bytes.subarray(8, block.metaDataLength)).table(MESSAGE_HEADER);
-    const table = (columns > 1 ? message : message?.table(DICTIONARY_DATA)) as FlatTable;
-    const header = new RecordBatch().__init(table.position, table.bytes);
-    const rows = Number(header.length());
-    const body = bytes.subarray(block.metaDataLength);
-    const buffers = Array.from({ length: columns + 1 }, (_, column) => {
-      const stored = header.buffers(Math.min(2 * column + 1, 2 * columns));
-      return body.subarray(Number(stored?.offset())).subarray(0, Number(stored?.length()));
-    });
-    if (buffers.reduce((sum, buffer) => sum + decodedLength(buffer), rows) > LIMITS.batchBytes) {
-      throw new RangeError(`a batch is larger than the limit of ${LIMITS.batchBytes} bytes`);
-    }
-    return { rows, buffers };
-  }
-
-  close(): void {
-    closeSync(this.descriptor);
-  }
+/** Our columns have no nulls, so their validity buffers are passed over. Only the last has two buffers more. */
+function valueBuffers({ buffers }: StoredBatch): StoredBuffer[] {
+  return buffers.filter((_, index) => index % 2 === 1 || index === buffers.length - 1);
 }
 
 class BatchDecoder {
@@ -68,7 +30,8 @@ class BatchDecoder {
     private readonly withValues: boolean,
   ) {}
 
-  decode(rows: number, buffers: Buffer[]): EventBatch {
+  decode(message: StoredBatch): EventBatch {
+    const [rows, buffers] = [message.rows, valueBuffers(message)];
     if (rows > this.batch.capacity) {
       this.batch = new EventBatch(rows);
       this.sizeWords = new Uint32Array(2 * rows);
@@ -76,19 +39,19 @@ class BatchDecoder {
     const { batch, withValues } = this;
     batch.length = rows;
     for (const [column, name] of this.columns.entries()) {
-      const stored = buffers[column];
+      const { stored } = buffers[column];
       if (!withValues && name === 'dataOffsets') continue;
       if (!withValues && name === 'value' && !Buffer.from(batch.kind.buffer, 0, rows).includes(Kind.Region)) continue;
       // A constant column is stored as the same few bytes in every batch, and needs decoding once.
       if ((batch.tokens[name] as Buffer | undefined)?.equals(stored)) continue;
-      decodeInto(stored, fixedBuffer(batch, name, this.sizeWords));
+      buffers[column].decodeInto(fixedBuffer(batch, name, this.sizeWords));
       batch.tokens[name] = stored.length <= 1024 ? Buffer.from(stored) : undefined;
       if (name === 'size') this.widenSizes();
     }
     if (!withValues) return batch;
     const data = buffers[this.columns.length];
-    batch.reserveData(decodedLength(data));
-    decodeInto(data, bytesOf(batch.data, batch.dataOffsets[rows]));
+    batch.reserveData(data.length);
+    data.decodeInto(bytesOf(batch.data, batch.dataOffsets[rows]));
     return batch;
   }
 
@@ -99,11 +62,12 @@ class BatchDecoder {
   }
 }
 
-function decodeStrings(rows: number, [storedOffsets, storedText]: Buffer[]): StringTable {
+function decodeStrings(message: StoredBatch): StringTable {
+  const [rows, [storedOffsets, storedText]] = [message.rows, valueBuffers(message)];
   const offsets = new Uint32Array(rows + 1);
-  const text = Buffer.alloc(decodedLength(storedText));
-  decodeInto(storedOffsets, bytesOf(offsets, offsets.length));
-  decodeInto(storedText, text);
+  const text = Buffer.alloc(storedText.length);
+  storedOffsets.decodeInto(bytesOf(offsets, offsets.length));
+  storedText.decodeInto(text);
   const table = new StringTable();
   for (let row = 1; row < rows; row++) table.append(text.toString('utf8', offsets[row], offsets[row + 1]));
   return table;
@@ -121,13 +85,7 @@ export function openOwnTrace(path: string, name: string = path): Trace | undefin
       throw error instanceof InputError ? error : new InputError(`${name} is damaged: ${messageOf(error)}`);
     }
   };
-  const descriptor = withFile('read', name, () => openSync(path, 'r'));
-  let footer: FileFooter;
-  try {
-    footer = readFooter(descriptor, name);
-  } finally {
-    closeSync(descriptor);
-  }
+  const footer = ArrowInput.during(path, name, (input) => input.footer());
   checkVersion(footer.version, name);
   const { dictionaries, batches, summary } = footer;
   if (!summary) return undefined;
@@ -135,15 +93,8 @@ export function openOwnTrace(path: string, name: string = path): Trace | undefin
   if (checksums.length !== dictionaries.length + batches.length) {
     throw new InputError(`${name} is damaged: its footer does not list every batch`);
   }
-  const strings = (id: DictionaryId): StringTable => {
-    const reader = new MessageReader(path);
-    try {
-      const { rows, buffers } = reader.read(dictionaries[id], checksums[id], 1);
-      return decodeStrings(rows, buffers);
-    } finally {
-      reader.close();
-    }
-  };
+  const strings = (id: DictionaryId): StringTable =>
+    ArrowInput.during(path, name, (input) => decodeStrings(input.checkedBatch(dictionaries[id], checksums[id])));
   return {
     name,
     info,
@@ -151,19 +102,15 @@ export function openOwnTrace(path: string, name: string = path): Trace | undefin
     labels: guarded(() => strings(DictionaryId.Label)),
     hash: async (): Promise<string> => digest,
     async *batches({ values = true }: BatchNeeds = {}): AsyncIterable<EventBatch> {
-      const reader = new MessageReader(path);
-      const columns = fixedColumns(info);
-      const decoder = new BatchDecoder(columns, values);
+      const input = new ArrowInput(path, name);
+      const decoder = new BatchDecoder(fixedColumns(info), values);
       try {
         for (const [index, block] of batches.entries()) {
-          yield guarded(() => {
-            const { rows, buffers } = reader.read(block, checksums[dictionaries.length + index], columns.length);
-            return decoder.decode(rows, buffers);
-          });
+          yield guarded(() => decoder.decode(input.checkedBatch(block, checksums[dictionaries.length + index])));
           await breathe();
         }
       } finally {
-        reader.close();
+        input.close();
       }
     },
   };
