@@ -1,12 +1,10 @@
 import { discoverModules } from '../support/discover.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
-import type { Findings, Study, StudyContext } from './study.js';
+import type { Study, StudyContext, StudyResult } from './common/study.js';
+import { withWorkers } from './common/workers.js';
 
-export interface StudyResult extends Required<Findings> {
-  study: string;
-  paper: string;
-}
+export type { StudyResult };
 
 function studies(): Map<string, string> {
   return discoverModules(new URL('.', import.meta.url), 'study');
@@ -20,7 +18,7 @@ export function listStudies(): Promise<Study[]> {
   return Promise.all([...studies().values()].map(async (url) => (await import(url)).default));
 }
 
-/** Runs a study, and judges each of its paper's claims. */
+/** Runs a study on every core, and judges each of its paper's claims. */
 export async function reproduce(
   name: string,
   { progress = () => {} }: Partial<StudyContext> = {},
@@ -28,7 +26,7 @@ export async function reproduce(
   const url = studies().get(name);
   if (!url) throw new InputError(`unknown study "${name}"; ${suggest(name, studyNames())}`);
   const study: Study = (await import(url)).default;
-  const { claims, figures, tables = [], notes } = await study.run({ progress });
+  const { claims, figures, tables = [], notes } = await withWorkers(() => study.run({ progress }));
   const named = claims.map((claim) => ({ ...claim, id: `${name}.${claim.id}` }));
   return { study: name, paper: study.paper, claims: named, figures, tables, notes };
 }

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { judge } from '../../src/studies/claims.js';
-import { crossover } from '../../src/studies/curves.js';
-import { measure } from '../../src/studies/run-workload.js';
+import { judge } from '../../src/studies/common/claims.js';
+import { crossover } from '../../src/studies/common/curves.js';
+import { measure } from '../../src/studies/common/run-workload.js';
+import { scoreTable } from '../../src/studies/common/tables.js';
 import { workloadOf } from '../workloads/helpers.js';
 
 test.each([
@@ -9,19 +10,40 @@ test.each([
   ['count', { published: 20, predicted: 21 }, 'miss'],
   ['count', { published: [1, 2], predicted: [1, 3] }, 'miss'],
   ['figure', { published: 100, predicted: 125 }, 'match'],
-  ['figure', { published: 100, predicted: 74 }, 'miss'],
-  ['figure', { published: 100, predicted: 126, trend: true }, 'trend'],
+  ['figure', { published: 100, predicted: 74 }, 'trend'],
+  ['figure', { published: 100, predicted: 49 }, 'miss'],
+  ['figure', { published: 100, predicted: 200 }, 'trend'],
+  ['figure', { published: 100, predicted: 201, trend: true }, 'miss'],
   ['figure', { published: [3, 4], predicted: 5 }, 'match'],
   ['figure', { published: 100, predicted: Number.NaN }, 'miss'],
-  ['ratio', { published: 8, predicted: 1.5 }, 'trend'],
+  ['ratio', { published: 8, predicted: 4.1 }, 'trend'],
+  ['ratio', { published: 4.6, predicted: 38 }, 'miss'],
+  ['ratio', { published: 1, predicted: 0.9 }, 'match'],
   ['ratio', { published: 1.1, predicted: 0.95 }, 'miss'],
   ['percent', { published: 10, predicted: 6 }, 'trend'],
+  ['percent', { published: 10, predicted: 4 }, 'miss'],
   ['percent', { published: 10, predicted: -1 }, 'miss'],
   ['shape', { published: '', predicted: '', holds: false, trend: true }, 'trend'],
 ])('%s %j is a %s', (way, claim, verdict) => {
   const judged = judge[way]({ id: 'x', claim: '', cause: 'why', ...claim });
   expect(judged).toMatchObject({ verdict, fitted: false });
   expect('cause' in judged).toBe(verdict !== 'match');
+});
+
+test('the score keeps counts, fitted claims and predictions apart', () => {
+  const claim = { id: 'x', claim: '', published: 10, predicted: 10 };
+  const claims = [
+    judge.count(claim),
+    judge.figure({ ...claim, fitted: true }),
+    ...[10, 11, 15, 30].map((predicted) => judge.figure({ ...claim, predicted })),
+    judge.shape({ ...claim, holds: false }),
+  ];
+  expect(scoreTable(claims).rows).toEqual([
+    ['counts', 1, '1 (100%)', '0 (0%)', '0 (0%)'],
+    ['fitted claims', 1, '1 (100%)', '0 (0%)', '0 (0%)'],
+    ['predicted figures', 4, '2 (50%)', '1 (25%)', '1 (25%)'],
+    ['predictions in words', 1, '0 (0%)', '0 (0%)', '1 (100%)'],
+  ]);
 });
 
 test('a crossover is interpolated', () => {

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
+import { throughputs } from '../../src/studies/common/throughput.js';
 import { piscesClaims } from '../../src/studies/pisces/claims.js';
 import { piscesServer } from '../../src/studies/pisces/machine.js';
 import { CASES } from '../../src/studies/pisces/runs.js';
 import { syncOverheadClaims } from '../../src/studies/sync-overhead/claims.js';
 import { MIXES, SINGLE } from '../../src/studies/sync-overhead/runs.js';
-import { throughputs } from '../../src/studies/throughput.js';
 
 // The studies themselves take too long for a test. These check their parts.
 

@@ -18,7 +18,7 @@ export default defineCommand({
     }),
   async run(args) {
     const { listStudies, reproduce, studyNames } = await import('../../studies/reproduce.js');
-    const { claimTable, remarks, scoreLine } = await import('../../studies/tables.js');
+    const { claimTable, remarks, scoreTable } = await import('../../studies/common/tables.js');
     const { printNote, printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
@@ -43,7 +43,11 @@ export default defineCommand({
         if (args.json || args.csv) continue;
         await print(
           {},
-          { json: null, tables: [claimTable(result), ...result.tables], summary: [...remarks(result), ''] },
+          {
+            json: null,
+            tables: [claimTable(result), scoreTable(result.claims), ...result.tables],
+            summary: [...remarks(result), ''],
+          },
         );
       } catch (error) {
         // A study that lacks a system package does not stop the others.
@@ -54,18 +58,17 @@ export default defineCommand({
     printWarnings(skipped.map(({ study, reason }) => `${study} was left out: ${reason}`));
     if (args.output !== undefined) {
       const { writeFigureReport } = await import('../../report/figure-report.js');
-      const { studyPage } = await import('../../studies/page.js');
+      const { studyPage } = await import('../../studies/common/page.js');
       await writeFigureReport(args.output, studyPage(results));
       printNote(`wrote ${args.output}`);
     }
 
     const claims = results.flatMap((result) => result.claims);
-    const columns = ['id', 'claim', 'published', 'predicted', 'unit', 'verdict', 'fitted', 'cause'] as const;
+    const columns = ['id', 'claim', 'published', 'predicted', 'unit', 'verdict', 'fitted', 'cause', 'kind'] as const;
     return print(args, {
       json: { claims, studies: results.map(({ claims: _, ...rest }) => rest), skipped },
       csv: { columns: [...columns], rows: claims.map((claim) => columns.map((column) => claim[column])) },
-      tables: [],
-      summary: results.length > 1 ? [`In all, ${scoreLine(claims)}`] : [],
+      tables: results.length > 1 ? [scoreTable(claims, 'In all')] : [],
     });
   },
 });

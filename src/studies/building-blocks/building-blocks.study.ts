@@ -1,5 +1,5 @@
-import { inParts } from '../curves.js';
-import type { Study } from '../study.js';
+import { inParts } from '../common/curves.js';
+import type { Study } from '../common/study.js';
 import { interleaving } from './interleaving.js';
 import { logBarriers, logging } from './logging.js';
 import { pageFlushing } from './page-flushing.js';

@@ -1,9 +1,9 @@
 import type { GivenParams } from '../../workloads/kit/index.js';
-import { judge } from '../claims.js';
-import { curves, peakOf, reaches, valueAt } from '../curves.js';
-import { measure } from '../run-workload.js';
-import { SERVER } from '../server.js';
-import type { Figure, Findings, Point } from '../study.js';
+import { judge } from '../common/claims.js';
+import { curves, peakOf, reaches, valueAt } from '../common/curves.js';
+import { measure } from '../common/run-workload.js';
+import { SERVER } from '../common/server.js';
+import type { Figure, Findings, Point } from '../common/study.js';
 import { CAUSES } from './causes.js';
 
 const GROUPS = [1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 48];
@@ -56,7 +56,6 @@ export async function interleaving(): Promise<Findings> {
         claim: 'Group size from which both are within 10% of their best',
         published: 20,
         predicted: flatFrom,
-        trend: flatFrom > 1 && flatFrom < Math.max(...GROUPS),
       }),
     ],
     figures: [figure('Figure 12: inserts, by what is interleaved', inserts), figure('Figure 12: lookups', lookups)],

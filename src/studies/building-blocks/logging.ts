@@ -1,11 +1,11 @@
 import { mean } from '../../support/statistics.js';
 import { LOG_ALGORITHMS } from '../../workloads/log/log.workload.js';
-import { type Claim, judge } from '../claims.js';
-import { curves, valueAt } from '../curves.js';
-import { measure } from '../run-workload.js';
-import { SERVER } from '../server.js';
-import type { Figure, Findings, Point } from '../study.js';
-import { syncsOf } from '../syncs.js';
+import { type Claim, judge } from '../common/claims.js';
+import { curves, valueAt } from '../common/curves.js';
+import { measure } from '../common/run-workload.js';
+import { SERVER } from '../common/server.js';
+import type { Figure, Findings, Point } from '../common/study.js';
+import { syncsOf } from '../common/syncs.js';
 import { CAUSES } from './causes.js';
 
 const SIZES = [56, 72, 88, 104, 120, 152, 184, 248, 312, 376, 440, 504];
@@ -57,7 +57,6 @@ export async function logging(): Promise<Findings> {
       unit: '×',
       published: 1,
       predicted: overClassic('header-dancing'),
-      trend: overClassic('header-dancing') > overClassic('header'),
     }),
   ];
   return {

@@ -1,9 +1,9 @@
 import type { GivenParams } from '../../workloads/kit/index.js';
-import { type Claim, judge } from '../claims.js';
-import { crossover, curves, valueAt } from '../curves.js';
-import { measure } from '../run-workload.js';
-import { SERVER } from '../server.js';
-import type { Figure, Findings, Point } from '../study.js';
+import { type Claim, judge } from '../common/claims.js';
+import { crossover, curves, valueAt } from '../common/curves.js';
+import { measure } from '../common/run-workload.js';
+import { SERVER } from '../common/server.js';
+import type { Figure, Findings, Point } from '../common/study.js';
 import { CAUSES } from './causes.js';
 
 const DIRTY = [4, 16, 24, 32, 48, 64, 96, 128];
@@ -35,7 +35,6 @@ export async function pageFlushing(): Promise<Findings> {
       unit: 'k/s',
       published,
       predicted: valueAt(scaling, 'cow-pvn', threads),
-      trend: valueAt(scaling, 'cow-pvn', 5) > valueAt(scaling, 'cow-pvn', 1),
     });
   const logWins = (threads: number, published: number, points: Point[]): Claim => {
     const predicted = Math.min(crossover(points, 'micro-log', 'cow-pvn'), Math.max(...DIRTY));
@@ -45,7 +44,6 @@ export async function pageFlushing(): Promise<Findings> {
       published,
       predicted,
       cause: CAUSES.header,
-      trend: predicted > 0 && predicted < Math.max(...DIRTY),
     });
   };
   return {

@@ -1,10 +1,10 @@
 import update, { UPDATE_ALGORITHMS } from '../../workloads/update/update.workload.js';
-import { type Claim, judge } from '../claims.js';
-import { curves, valueAt } from '../curves.js';
-import { measure } from '../run-workload.js';
-import { SERVER } from '../server.js';
-import type { Figure, Findings } from '../study.js';
-import { syncsOf } from '../syncs.js';
+import { type Claim, judge } from '../common/claims.js';
+import { curves, valueAt } from '../common/curves.js';
+import { measure } from '../common/run-workload.js';
+import { SERVER } from '../common/server.js';
+import type { Figure, Findings } from '../common/study.js';
+import { syncsOf } from '../common/syncs.js';
 import { CAUSES } from './causes.js';
 
 const TABLE_SIZES = [16, 32, 64];

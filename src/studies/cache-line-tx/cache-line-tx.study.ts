@@ -1,5 +1,5 @@
-import { inParts } from '../curves.js';
-import type { Study } from '../study.js';
+import { inParts } from '../common/curves.js';
+import type { Study } from '../common/study.js';
 import { flushCounts } from './counts.js';
 import { missingFlush } from './errata.js';
 import { pmdkCounts } from './pmdk-counts.js';

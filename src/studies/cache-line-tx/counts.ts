@@ -1,8 +1,8 @@
 import type { SchemeName } from '../../workloads/cache-line-tx/cells.js';
 import type { GivenParams } from '../../workloads/kit/index.js';
-import { type Claim, judge } from '../claims.js';
-import type { Figure, Findings } from '../study.js';
-import { syncsOf } from '../syncs.js';
+import { type Claim, judge } from '../common/claims.js';
+import type { Figure, Findings } from '../common/study.js';
+import { syncsOf } from '../common/syncs.js';
 
 const OPS = 10;
 

@@ -1,8 +1,8 @@
 import type { CrashResult } from '../../analysis/crash/result.js';
 import { crashWorkload } from '../../analysis/crash/workload.js';
 import list from '../../workloads/cache-line-tx/list.workload.js';
-import { judge } from '../claims.js';
-import type { Findings } from '../study.js';
+import { judge } from '../common/claims.js';
+import type { Findings } from '../common/study.js';
 
 function explore(scheme: string): Promise<CrashResult> {
   return crashWorkload(list, { params: { scheme, flush: 'clflush', ops: 3 } });

@@ -1,6 +1,6 @@
 import { InputError } from '../../support/errors.js';
+import type { Findings } from '../common/study.js';
 import { traueCounts } from '../pmdk/traue.js';
-import type { Findings } from '../study.js';
 
 /** In the order of `traueCounts().results`. */
 const PUBLISHED = {

@@ -2,10 +2,10 @@ import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { plainNumber } from '../../support/numbers.js';
 import { SCHEME_NAMES } from '../../workloads/cache-line-tx/cells.js';
-import { type Claim, judge } from '../claims.js';
-import { curves, valueAt } from '../curves.js';
-import { measure } from '../run-workload.js';
-import type { Findings } from '../study.js';
+import { type Claim, judge } from '../common/claims.js';
+import { curves, valueAt } from '../common/curves.js';
+import { measure } from '../common/run-workload.js';
+import type { Findings } from '../common/study.js';
 
 const PUBLISHED_NS = { volatile: 38, 'cltx-single': 157, undo: 452 };
 /** Fitted to the volatile time, which is nearly all the thesis's benchmark loop. Every scheme gets the same. */
@@ -36,7 +36,6 @@ export async function pairTimes(): Promise<Findings> {
         unit: 'ns',
         published,
         predicted: times[index],
-        trend: times[0] < times[1] && times[1] < times[2],
         fitted: scheme === 'volatile',
         cause: "the machine is a server and not the thesis's laptop, and timed clflush is unvalidated",
       }),

@@ -1,7 +1,7 @@
 import { plainNumber } from '../../support/numbers.js';
 import { mean } from '../../support/statistics.js';
-import { type Claim, judge } from '../claims.js';
-import type { Throughput } from '../throughput.js';
+import { type Claim, judge } from '../common/claims.js';
+import type { Throughput } from '../common/throughput.js';
 import { type CaseName, COSTED, type Costed, type Curve, MOST_THREADS, type PiscesResults } from './runs.js';
 
 export const TITLES: Record<CaseName, string> = {
@@ -74,7 +74,6 @@ function scaling({ curves, ideal }: PiscesResults): Claim[] {
       published,
       predicted: knees[name],
       unit: 'threads',
-      trend: knees.hash40 < knees.hash20 && knees.hash20 < 0.75 * MOST_THREADS,
       cause: "It is where the clients' rate meets the reproduce thread's, and the paper gives neither one's code.",
     });
   const gain = (curve: Curve): number => at(curve).sustained / at(curve, MOST_THREADS / 2).sustained;
@@ -96,15 +95,12 @@ function scaling({ curves, ideal }: PiscesResults): Claim[] {
 
 function persistencyCosts({ curves, unflushed }: PiscesResults): Claim[] {
   const cost = (name: Costed): number => 100 * (1 - at(curves[name].pisces).sustained / unflushed[name].sustained);
-  const rank = (name: Costed, of: (name: Costed) => number): number => COSTED.filter((o) => of(o) < of(name)).length;
   return COSTED.map((name) =>
     judge.percent({
       id: `persistency-cost-${name}`,
       claim: `Throughput lost to flushes, ${TITLES[name]}`,
       published: COST_PERCENT[name],
       predicted: cost(name),
-      // Any cost has the right sign, so a trend needs about the right place among the four.
-      trend: cost(name) > 0 && Math.abs(rank(name, cost) - rank(name, (other) => COST_PERCENT[other])) <= 1,
       cause: cost(name) > COST_PERCENT[name] ? BANDWIDTH : SLOW_BASELINE,
     }),
   );
@@ -149,13 +145,12 @@ function applications({ curves }: PiscesResults): Claim[] {
     });
   };
   const aborts = (system: 'pisces' | 'dudetm', published: number): Claim => {
-    const [few, many] = [4, 32].map((threads) => 100 * at(curves.kmeans[system], threads).abortRate);
+    const many = 100 * at(curves.kmeans[system], 32).abortRate;
     return judge.percent({
       id: `kmeans-aborts-${system}`,
       claim: `Attempts that abort in kmeans on 32 threads, ${system}`,
       published,
       predicted: many,
-      trend: many > 2 * few && many > 25,
       cause:
         "Aborts are decided when the trace is made, by the scheduler's rough clock, and their number depends on " +
         'the pause before a retry, which the paper does not give.',

@@ -1,6 +1,6 @@
 import { plainNumber } from '../../support/numbers.js';
-import type { Figure, Study, StudyTable } from '../study.js';
-import type { Throughput } from '../throughput.js';
+import type { Figure, Study, StudyTable } from '../common/study.js';
+import type { Throughput } from '../common/throughput.js';
 import { at, piscesClaims, rateOf, TITLES } from './claims.js';
 import { SCALE } from './machine.js';
 import {

@@ -1,7 +1,7 @@
 import type { Overrides } from '../../machine/load.js';
 import type { GivenParams } from '../../workloads/kit/index.js';
-import type { StudyContext } from '../study.js';
-import { forEachOf, type Throughput, throughputs } from '../throughput.js';
+import type { StudyContext } from '../common/study.js';
+import { forEachOf, type Throughput, throughputs } from '../common/throughput.js';
 import { piscesServer, SCALE } from './machine.js';
 
 export const MOST_THREADS = 40;

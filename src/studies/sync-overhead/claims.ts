@@ -1,6 +1,6 @@
 import { plainNumber } from '../../support/numbers.js';
 import { mean } from '../../support/statistics.js';
-import { type Claim, judge } from '../claims.js';
+import { type Claim, judge } from '../common/claims.js';
 import { LOG_MEGABYTES, MIXES, type Rates, SINGLE, type SyncOverheadResults } from './runs.js';
 
 const ON_CHIP_GAIN = { ctree: 2.48, btree: 2.09, rbtree: 2.03, hashmap: 2.47 };

@@ -1,7 +1,7 @@
 import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { CachingMode, Machine } from '../../machine/schema.js';
-import type { StudyContext } from '../study.js';
-import { forEachOf, throughputs } from '../throughput.js';
+import type { StudyContext } from '../common/study.js';
+import { forEachOf, throughputs } from '../common/throughput.js';
 
 export const SINGLE = ['ctree', 'btree', 'rbtree', 'hashmap'] as const;
 /** The paper does not list its mixes. It pairs by its results: those best uncached with those best write-combined. */

@@ -1,5 +1,5 @@
 import { plainNumber } from '../../support/numbers.js';
-import type { Figure, Study, StudyTable } from '../study.js';
+import type { Figure, Study, StudyTable } from '../common/study.js';
 import { adaptiveGain, onChipGain, overallGain, syncOverheadClaims } from './claims.js';
 import {
   FLUSH_DELAY_NS,

@@ -1,9 +1,9 @@
 import { plainNumber } from '../../../support/numbers.js';
-import { judge } from '../../claims.js';
-import { curves, peakOf, reaches, valueAt } from '../../curves.js';
-import { measure } from '../../run-workload.js';
-import { SERVER } from '../../server.js';
-import type { Figure, Findings, Point } from '../../study.js';
+import { judge } from '../../common/claims.js';
+import { curves, peakOf, reaches, valueAt } from '../../common/curves.js';
+import { measure } from '../../common/run-workload.js';
+import { SERVER } from '../../common/server.js';
+import type { Figure, Findings, Point } from '../../common/study.js';
 import { withSmallCaches } from './machines.js';
 
 const CORES = 24;
@@ -60,7 +60,6 @@ export async function bandwidthByThreads(): Promise<Findings> {
         cause: "two threads already fill the DIMMs' bandwidth; the paper's text also has its peak at two",
         // The server's preset is fitted to what one thread streams.
         fitted: true,
-        trend: peakThreads <= CORES / 3,
       }),
       judge.shape({
         id: 'write-falls',

@@ -1,9 +1,9 @@
 import { NEIGHBOUR_NAMES } from '../../../workloads/stream/stream.workload.js';
-import { type Claim, judge } from '../../claims.js';
-import { curves, valueAt } from '../../curves.js';
-import { measure } from '../../run-workload.js';
-import { SERVER } from '../../server.js';
-import type { Findings } from '../../study.js';
+import { type Claim, judge } from '../../common/claims.js';
+import { curves, valueAt } from '../../common/curves.js';
+import { measure } from '../../common/run-workload.js';
+import { SERVER } from '../../common/server.js';
+import type { Findings } from '../../common/study.js';
 
 const [SCANNERS, OTHERS, BLOCK] = [14, 10, 4096];
 const PUBLISHED = { dram: { none: 113.5, log: 65.6, page: 49.2 }, pm: { none: 40.3, log: 15.6, page: 13 } };
@@ -30,7 +30,6 @@ export async function interference(): Promise<Findings> {
         // dram.link.readNs is worked out from the peak, and sharedChannel has no source but the other two.
         cause: memory === 'pm' ? "how long writes hold up reads is fitted to another lab's random readers" : undefined,
         fitted: memory === 'dram',
-        trend: beside !== 'none' && predicted < 0.9 * valueAt(points, memory, 'none'),
       });
     }),
   );

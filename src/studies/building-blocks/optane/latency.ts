@@ -1,10 +1,10 @@
 import type { Overrides } from '../../../machine/load.js';
 import { plainNumber } from '../../../support/numbers.js';
-import { judge } from '../../claims.js';
-import { curves, valueAt } from '../../curves.js';
-import { measure } from '../../run-workload.js';
-import { SERVER } from '../../server.js';
-import type { Findings } from '../../study.js';
+import { judge } from '../../common/claims.js';
+import { curves, valueAt } from '../../common/curves.js';
+import { measure } from '../../common/run-workload.js';
+import { SERVER } from '../../common/server.js';
+import type { Findings } from '../../common/study.js';
 import { withSmallCaches } from './machines.js';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
@@ -53,7 +53,6 @@ export async function readLatency(): Promise<Findings> {
         unit: '×',
         published: 1,
         predicted: tooLarge / pmAlike,
-        trend: tooLarge > (pmAlike + dram) / 2,
         cause:
           'a miss pays for the DRAM tag check before PM, and a cyclic chase never hits a line that shares its place',
       }),

@@ -1,6 +1,6 @@
 import { loadMachine, type Overrides } from '../../../machine/load.js';
 import type { Machine } from '../../../machine/schema.js';
-import { SERVER } from '../../server.js';
+import { SERVER } from '../../common/server.js';
 
 /** For experiments that must first overflow the caches: the second and third levels, divided by `factor`. */
 export async function withSmallCaches(factor: number, overrides: Overrides = {}): Promise<Machine> {

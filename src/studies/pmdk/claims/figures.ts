@@ -1,4 +1,4 @@
-import type { Figure, StudyTable } from '../../study.js';
+import type { Figure, StudyTable } from '../../common/study.js';
 import type { Order } from '../plan.js';
 import type { PmdkResult } from '../predict.js';
 import { COMPARED, ORDERS, RECORDS, type Results, SCALED, STORE_RUNS, YCSB_PHASES } from './sweeps.js';

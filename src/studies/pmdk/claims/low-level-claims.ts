@@ -1,5 +1,5 @@
 import { plainNumber } from '../../../support/numbers.js';
-import { type Claim, judge, TOLERANCE } from '../../claims.js';
+import { type Claim, judge, TOLERANCE } from '../../common/claims.js';
 import type { Order } from '../plan.js';
 import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
 

@@ -1,5 +1,5 @@
 import { plainNumber } from '../../../support/numbers.js';
-import { type Claim, judge, TOLERANCE } from '../../claims.js';
+import { type Claim, judge } from '../../common/claims.js';
 import { flatness } from './low-level-claims.js';
 import { geometricMean, LOCK_RUNS, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
 
@@ -31,8 +31,6 @@ function transactions(results: Results): Claim[] {
       claim: 'pmemobj_tx_add_range at 128 B over 64 B',
       published: 0.5,
       predicted: step,
-      // Less of a step would count as flat.
-      trend: step < 1 - TOLERANCE,
       cause: 'The transaction around the snapshot sets the time in the model, and a further line of log adds little.',
     }),
     judge.percent({

@@ -33,12 +33,17 @@ export interface Findings {
   notes: string[];
 }
 
+export interface StudyResult extends Required<Findings> {
+  study: string;
+  paper: string;
+}
+
 export interface StudyContext {
   /** Says how far the study has got. */
   progress(done: number, total?: number): void;
 }
 
-/** The default export of a file NAME.study.ts below this folder. */
+/** The default export of a file NAME.study.ts below src/studies. */
 export interface Study {
   name: string;
   /** Title and authors. */

@@ -1,14 +1,12 @@
 import type { Findings, Point, StudyContext } from './study.js';
 
-/** Evaluates `y` for each series at each x, one after another. */
-export async function curves<Series extends string, X extends number | string>(
+/** Evaluates `y` for each series at each x, all at once, so that workers can share them. */
+export function curves<Series extends string, X extends number | string>(
   series: readonly Series[],
   xs: readonly X[],
   y: (series: Series, x: X) => Promise<number>,
 ): Promise<Point[]> {
-  const points: Point[] = [];
-  for (const name of series) for (const x of xs) points.push({ series: name, x, y: await y(name, x) });
-  return points;
+  return Promise.all(series.flatMap((name) => xs.map(async (x) => ({ series: name, x, y: await y(name, x) }))));
 }
 
 export function valueAt(points: readonly Point[], series: string, x: number | string): number {
@@ -41,16 +39,15 @@ export function crossover(points: readonly Point[], leader: string, other: strin
   return before.x + ((after.x - before.x) * before.lead) / (before.lead - after.lead);
 }
 
-/** Runs a study's parts in turn, and joins their findings. */
+/** Runs a study's parts side by side, and joins their findings. */
 export async function inParts({ progress }: StudyContext, parts: (() => Promise<Findings>)[]): Promise<Findings> {
-  const all: Required<Findings> = { claims: [], figures: [], tables: [], notes: [] };
-  for (const [index, part] of parts.entries()) {
-    progress(index, parts.length);
-    const { claims, figures, tables = [], notes } = await part();
-    all.claims.push(...claims);
-    all.figures.push(...figures);
-    all.tables.push(...tables);
-    all.notes.push(...notes);
-  }
-  return all;
+  let done = 0;
+  progress(done, parts.length);
+  const all = await Promise.all(parts.map((part) => part().finally(() => progress(++done, parts.length))));
+  return {
+    claims: all.flatMap(({ claims }) => claims),
+    figures: all.flatMap(({ figures }) => figures),
+    tables: all.flatMap(({ tables = [] }) => tables),
+    notes: all.flatMap(({ notes }) => notes),
+  };
 }

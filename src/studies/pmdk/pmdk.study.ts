@@ -1,17 +1,17 @@
-import { loadMachine } from '../../../machine/load.js';
-import type { Machine } from '../../../machine/schema.js';
-import { SERVER } from '../../server.js';
-import type { Findings, Study, StudyContext } from '../../study.js';
-import { libraryVersion, requirePackages } from '../libraries.js';
-import type { Plan } from '../plan.js';
-import type { PmdkResult } from '../predict.js';
-import { PROGRAMS } from '../programs.js';
-import { runCached } from '../run.js';
-import { lessClock } from '../timed.js';
-import { figures, storeTable } from './figures.js';
-import { lowLevelClaims } from './low-level-claims.js';
-import { objectClaims } from './object-claims.js';
-import { COMPARED, RECORDS, Results, studyPlans } from './sweeps.js';
+import { loadMachine } from '../../machine/load.js';
+import type { Machine } from '../../machine/schema.js';
+import { SERVER } from '../common/server.js';
+import type { Findings, Study, StudyContext } from '../common/study.js';
+import { figures, storeTable } from './claims/figures.js';
+import { lowLevelClaims } from './claims/low-level-claims.js';
+import { objectClaims } from './claims/object-claims.js';
+import { COMPARED, RECORDS, Results, studyPlans } from './claims/sweeps.js';
+import { libraryVersion, requirePackages } from './libraries.js';
+import type { Plan } from './plan.js';
+import type { PmdkResult } from './predict.js';
+import { PROGRAMS } from './programs.js';
+import { runCached } from './run.js';
+import { lessClock } from './timed.js';
 
 const HUGE_PAGES = { 'persistence.pageBytes': '2MiB' };
 /**

@@ -1,8 +1,8 @@
-import type { Machine } from '../machine/schema.js';
-import { replayAll } from '../replay/replay.js';
-import type { OperationResult } from '../replay/run.js';
-import { type GivenParams, traceWorkload } from '../workloads/kit/index.js';
-import tx from '../workloads/tx/tx.workload.js';
+import type { Machine } from '../../machine/schema.js';
+import { replayAll } from '../../replay/replay.js';
+import type { OperationResult } from '../../replay/run.js';
+import { type GivenParams, traceWorkload } from '../../workloads/kit/index.js';
+import tx from '../../workloads/tx/tx.workload.js';
 
 /** What a run of the tx workload achieved after its warm-up. */
 export interface Throughput {

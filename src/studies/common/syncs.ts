@@ -1,6 +1,6 @@
-import { isFence, isFlush } from '../trace/kind-names.js';
-import { type GivenParams, traceWorkload } from '../workloads/kit/index.js';
-import { loadWorkload } from '../workloads/load.js';
+import { isFence, isFlush } from '../../trace/kind-names.js';
+import { type GivenParams, traceWorkload } from '../../workloads/kit/index.js';
+import { loadWorkload } from '../../workloads/load.js';
 
 /** The flush and fence instructions of a whole run. */
 export async function syncsOf(workload: string, params: GivenParams): Promise<{ flushes: number; fences: number }> {

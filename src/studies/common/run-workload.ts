@@ -1,9 +1,9 @@
-import { loadMachine } from '../machine/load.js';
-import type { Machine } from '../machine/schema.js';
-import { replay } from '../replay/replay.js';
-import type { Run } from '../replay/run.js';
-import { type GivenParams, traceWorkload, type Workload } from '../workloads/kit/index.js';
-import { loadWorkload } from '../workloads/load.js';
+import { loadMachine } from '../../machine/load.js';
+import type { Machine } from '../../machine/schema.js';
+import { replay } from '../../replay/replay.js';
+import type { Run } from '../../replay/run.js';
+import { type GivenParams, traceWorkload, type Workload } from '../../workloads/kit/index.js';
+import { loadWorkload } from '../../workloads/load.js';
 
 export interface MeasureOptions {
   /** The share of the time that is warm-up. */

@@ -2,6 +2,8 @@ export type Verdict = 'match' | 'trend' | 'miss';
 
 /** How far a prediction may be from a published figure and still match it. */
 export const TOLERANCE = 0.25;
+/** The factor beyond which a figure is a miss, whoever wins. */
+export const MISS_FACTOR = 2;
 
 type Counts = number | readonly number[];
 
@@ -10,7 +12,7 @@ interface ClaimBase {
   id: string;
   claim: string;
   unit?: string;
-  /** Whether any parameter, of the machine or of the workload, was fitted to this figure. */
+  /** Whether a parameter of the machine or the workload was fitted to this figure, or the verdict depends on such a fit. */
   fitted?: boolean;
   /** The likely cause of a difference. It is kept only when the claim does not match. */
   cause?: string;
@@ -21,14 +23,14 @@ export interface Claim extends ClaimBase {
   predicted: number | string;
   verdict: Verdict;
   fitted: boolean;
+  /** An exact count, a figure with a tolerance, or a claim in words. Every claim from `judge` has it. */
+  kind?: 'count' | 'figure' | 'shape';
 }
 
 export interface FigureClaim extends ClaimBase {
   /** A figure, or the ends of a range. */
   published: number | readonly [number, number];
   predicted: number;
-  /** Whether the winner or the shape is right, as computed from the predictions. */
-  trend?: boolean;
 }
 
 export interface ShapeClaim extends ClaimBase {
@@ -49,11 +51,14 @@ function judged(
   return { ...claim, verdict, fitted: claim.fitted ?? false, ...(cause && !match && { cause }) };
 }
 
-function judgeFigure({ trend, published, ...claim }: FigureClaim, rightSide: boolean): Claim {
+function judgeFigure({ published, ...claim }: FigureClaim, rightWinner = true): Claim {
   const [low, high] = typeof published === 'number' ? [published, published] : published;
-  const nearest = Math.min(high, Math.max(low, claim.predicted));
-  const close = Math.abs(claim.predicted - nearest) <= TOLERANCE * Math.abs(nearest);
-  return judged({ ...claim, published: low === high ? low : `${low} to ${high}` }, close && rightSide, trend);
+  const share = claim.predicted / Math.min(high, Math.max(low, claim.predicted));
+  return judged(
+    { ...claim, kind: 'figure', published: low === high ? low : `${low} to ${high}` },
+    rightWinner && Math.abs(share - 1) <= TOLERANCE,
+    rightWinner && share <= MISS_FACTOR && share >= 1 / MISS_FACTOR,
+  );
 }
 
 /** The ways to judge a prediction. Nothing else makes a verdict. */
@@ -63,30 +68,38 @@ export const judge = {
     const [published, predicted] = [claim.published, claim.predicted].map((count) =>
       typeof count === 'number' ? count : count.join(', '),
     );
-    return judged({ ...claim, published, predicted }, predicted === published);
+    return judged({ ...claim, kind: 'count', published, predicted }, predicted === published);
   },
 
-  figure: (claim: FigureClaim): Claim => judgeFigure(claim, true),
+  figure: (claim: FigureClaim): Claim => judgeFigure(claim),
 
-  /** A ratio must also have the right winner, and with that alone it is a trend. */
+  /** A ratio with the wrong winner is a miss, however close it is. A published 1 has no winner. */
   ratio(claim: FigureClaim): Claim {
-    const side = Math.sign([claim.published].flat()[0] - 1);
-    const rightSide = Math.sign(claim.predicted - 1) === side;
-    return judgeFigure({ unit: '×', trend: rightSide, ...claim }, rightSide || side === 0);
+    const winner = Math.sign([claim.published].flat()[0] - 1);
+    return judgeFigure({ unit: '×', ...claim }, winner === 0 || Math.sign(claim.predicted - 1) === winner);
   },
 
-  /** A difference in percent. The tolerance applies to the difference itself; the right sign is a trend. */
-  percent(claim: FigureClaim): Claim {
-    const trend = Math.sign(claim.predicted) === Math.sign([claim.published].flat()[0]);
-    return judgeFigure({ unit: '%', trend, ...claim }, true);
-  },
+  /** A difference in percent. The bounds apply to the difference itself: 4% for 10% is a miss. */
+  percent: (claim: FigureClaim): Claim => judgeFigure({ unit: '%', ...claim }),
 
   /** A claim that was published without a figure. */
-  shape: ({ holds, trend, ...claim }: ShapeClaim): Claim => judged(claim, holds, trend),
+  shape: ({ holds, trend, ...claim }: ShapeClaim): Claim => judged({ ...claim, kind: 'shape' }, holds, trend),
 };
 
 export function tally(claims: readonly Claim[]): Record<Verdict, number> {
   const counts = { match: 0, trend: 0, miss: 0 };
   for (const { verdict } of claims) counts[verdict]++;
   return counts;
+}
+
+/** Claims by what their match would show. Only the last two are predictions. */
+export function byEvidence(claims: readonly Claim[]): Record<string, Claim[]> {
+  const timed = claims.filter(({ kind }) => kind !== 'count');
+  const predictions = timed.filter(({ fitted }) => !fitted);
+  return {
+    counts: claims.filter(({ kind }) => kind === 'count'),
+    'fitted claims': timed.filter(({ fitted }) => fitted),
+    'predicted figures': predictions.filter(({ kind }) => kind !== 'shape'),
+    'predictions in words': predictions.filter(({ kind }) => kind === 'shape'),
+  };
 }

@@ -1,8 +1,7 @@
-import type { Block, Page } from '../report/blocks.js';
+import type { Block, Page } from '../../report/blocks.js';
 import { tally } from './claims.js';
-import type { StudyResult } from './reproduce.js';
-import type { Figure } from './study.js';
-import { claimTable, remarks } from './tables.js';
+import type { Figure, StudyResult } from './study.js';
+import { claimTable, remarks, scoreTable } from './tables.js';
 
 /** What fits side by side under a figure. */
 const LABEL_CHARACTERS = 56;
@@ -46,6 +45,7 @@ function studyBlocks(result: StudyResult): Block[] {
         { label: 'miss', value: String(miss), tone: miss > 0 ? 'bad' : 'quiet' },
       ],
     },
+    { type: 'table', ...scoreTable(result.claims) },
     { type: 'table', title: 'Claims', columns, rows, shown: rows.length },
     ...result.figures.map(figureBlock),
     ...result.tables.map((table): Block => ({ type: 'table', ...table })),
@@ -58,7 +58,7 @@ export function studyPage(results: readonly StudyResult[]): Page {
   return {
     title: 'Published claims against the model',
     subtitle:
-      'A count must be exact. A figure matches within 25%, and is a trend when only the winner or the shape is right.',
+      'A count must be exact. A figure matches within 25%, is a trend within a factor of two, and otherwise a miss.',
     blocks: results.flatMap(studyBlocks),
   };
 }
