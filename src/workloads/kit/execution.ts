@@ -3,7 +3,7 @@ import { Random } from '../../support/random.js';
 import type { EventBatch } from '../../trace/batch.js';
 import { LIMITS } from '../../trace/limits.js';
 import { producedTrace, type Trace, traceInfo } from '../../trace/trace.js';
-import type { Steps, World } from './emitter.js';
+import type { Declaration, Steps, World } from './emitter.js';
 import { Heap } from './heap.js';
 import type { ParamSpecs } from './params.js';
 import { Scheduler } from './scheduler.js';
@@ -28,6 +28,7 @@ export class Execution<State = unknown> {
   readonly counters: Record<string, number> = Object.create(null);
   readonly state: State;
   private readonly world: World;
+  private readonly declared: Declaration[] = [];
   private recovered: unknown;
 
   constructor(
@@ -35,10 +36,10 @@ export class Execution<State = unknown> {
     readonly params: Params<ParamSpecs>,
   ) {
     const { heap } = this;
-    this.world = { heap, flush: params.flush, counters: {} };
+    this.world = { heap, flush: params.flush, counters: {}, chains: workload.chains === true };
     this.state = workload.setup({
       params,
-      t: new Thread(0, this.randomFor(-1), this.world, undefined),
+      t: new Thread(0, this.randomFor(-1), { ...this.world, declared: this.declared }, undefined),
       pm: (name, bytes) => heap.addRegion('pm', name, bytes),
       dram: (name, bytes) => heap.addRegion('dram', name, bytes),
       log: (name, bytes) => heap.addRegion('log', name, bytes),
@@ -48,6 +49,7 @@ export class Execution<State = unknown> {
   /** Runs the threads to their end. A long stretch without events gives an undefined. */
   *run(tape: Tape): Iterable<EventBatch | undefined> {
     const { workload, params } = this;
+    this.pushDeclarations(tape);
     const world = { ...this.world, counters: this.counters };
     const tasks = Array.from({ length: threadCount(workload, params) }, (_, id) => {
       const thread = new Thread(id, this.randomFor(id), world, tape);
@@ -84,10 +86,12 @@ export class Execution<State = unknown> {
   recoverTraced({ lines = false, images = true }: { lines?: boolean; images?: boolean } = {}): Trace {
     const batches: EventBatch[] = [];
     const name = `${this.workload.name} (recovery)`;
-    const trace = producedTrace(name, traceInfo('run', { unmapped: 'dram', threads: 1 }), name, () => batches);
+    const info = traceInfo('run', { unmapped: 'dram', threads: 1, ...(this.world.chains && { chains: true }) });
+    const trace = producedTrace(name, info, name, () => batches);
     const tape = new Tape(trace, { lines, values: true });
     tape.pushRegions(this.heap);
     for (const [address, bytes] of images ? this.image() : []) tape.pushImage(address, bytes);
+    this.pushDeclarations(tape);
     this.recovered = this.workload.recover(this.inspector(tape), this.state, this.params);
     batches.push(...tape.filled, tape.batch);
     return trace;
@@ -98,6 +102,10 @@ export class Execution<State = unknown> {
     const { begun, finished, event } = crash;
     const point = { begun: begun.bind(crash), finished: finished.bind(crash), event, recovered: this.recovered };
     this.workload.invariant(this.inspector(), this.state, point, this.params);
+  }
+
+  private pushDeclarations(tape: Tape): void {
+    for (const [kind, address, size] of this.declared) tape.push(0, kind, address, size);
   }
 
   private inspector(tape?: Tape): Thread {

@@ -143,6 +143,21 @@ export class Thread extends Emitter {
     this.emit(Kind.Strand, 0, 0);
   }
 
+  /** Declares that later stores to the range need not persist, as to a lock in PM. A crash can still leave them. */
+  volatile(address: number, size = 8): void {
+    this.declareRange(Kind.Volatile, address, size);
+  }
+
+  /** Takes `volatile` back. */
+  persistent(address: number, size = 8): void {
+    this.declareRange(Kind.Persistent, address, size);
+  }
+
+  /** Declares that the stores to the range so far need not persist, as when a transaction aborts. */
+  discard(address: number, size: number): void {
+    this.declareRange(Kind.Clean, address, size);
+  }
+
   /** Compare and swap; says whether it swapped. As on x86, one that fails writes the old value back. */
   cas(address: number, expected: number, value: number): boolean {
     const found = this.heap.peek(address);
@@ -164,6 +179,14 @@ export class Thread extends Emitter {
   /** Reads a word with no event. */
   peek(address: number): number {
     return this.heap.peek(address);
+  }
+
+  private declareRange(kind: Kind, address: number, size: number): void {
+    if (endOf(address, size) === address) return;
+    const { base, size: regionSize, name } = this.heap.regionAt(address);
+    if (address + size > base + regionSize) throw new RangeError(`the range goes past the end of the region "${name}"`);
+    this.world.declared?.push([kind, address, size]);
+    this.emit(kind, address, size);
   }
 
   private storeWord(kind: Kind, address: number, value: number, dep: number): void {

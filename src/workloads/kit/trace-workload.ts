@@ -85,6 +85,7 @@ export function traceWorkload<State>(
       unmapped: 'dram',
       unrecorded: images ? [] : ['initial-contents'],
       provenance,
+      ...(workload.chains && { chains: true }),
       ...(isSingleThreaded(workload, params) && { threads: 1 }),
     }),
     sites: new StringTable(),
@@ -103,6 +104,7 @@ export function traceWorkload<State>(
         const { length, thread, kind, addr, size, value, site, gap, dep, label, data, dataOffsets } = batch;
         for (const column of [thread, kind, size, site, gap, dep, label]) hash.update(column.subarray(0, length));
         for (const column of [addr, value]) hash.update(column.subarray(0, 2 * length));
+        for (const column of workload.chains ? [batch.chain, batch.wait] : []) hash.update(column.subarray(0, length));
         hash.update(data.subarray(0, dataOffsets[length]));
       }
       return hash.update(JSON.stringify([trace.sites.strings, trace.labels.strings])).digest('hex');

@@ -33,6 +33,8 @@ export interface WorkloadDefinition<Specs extends ParamSpecs, State, Recovered> 
   params?: Specs;
   /** The default of the `flush` parameter; clwb unless set. */
   flush?: FlushInstruction;
+  /** Says that the code marks its chains and branches. Replay then times it on the core model, not at `cpu.ipc`. */
+  chains?: boolean;
   /** One unless set. */
   threads?(params: Params<Specs>): number;
   /** Lays out and fills the heap. It throws an InputError for parameters that do not go together. */
