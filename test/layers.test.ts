@@ -4,7 +4,9 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../src/support/package.js';
 
 const LAYERS =
-  'support trace formats record workloads machine replay analysis results jobs report fidelity studies cli'.split(' ');
+  'support trace formats record workloads machine replay analysis results jobs report fidelity studies entries cli'.split(
+    ' ',
+  );
 const root = packagePath('src');
 const sources = readdirSync(root, { recursive: true }).filter((file) => file.endsWith('.ts') && file !== 'index.ts');
 const importsOf = (file) =>

@@ -1,4 +1,4 @@
-import { BlockPool, defineWorkload, ensure, LINE, Lock, param } from 'pmscope';
+import { BlockPool, defineWorkload, ensure, LINE, Lock, param } from 'pmscope/kit';
 
 // A durable queue that threads push to under a lock. Try it, then break it:
 //   pmscope run examples/workloads/queue.ts -p threads=4

@@ -11,6 +11,9 @@ import { presetNames, presetPath } from './presets.js';
 const ORIGINS = ['sourced', 'fitted', 'assumed'] as const;
 export type Origin = (typeof ORIGINS)[number] | 'given';
 
+/** Values by dotted path, such as `{ 'pm.dimms': 1, 'caches.l1.size': '48KiB' }`. */
+export type Overrides = Readonly<Record<string, unknown>>;
+
 export interface Setting {
   value: unknown;
   origin: Origin;

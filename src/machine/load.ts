@@ -1,14 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { combinations } from '../support/combinations.js';
 import { InputError } from '../support/errors.js';
+import type { Overrides } from './layers.js';
 import type { Machine } from './schema.js';
 
 export const DEFAULT_MACHINE = 'optane-100';
 /** The presets, resolved when the package is built, because the YAML parser and the schema are slow to load. */
 export const COMPILED_PRESETS = new URL('presets.json', import.meta.url);
 
-/** Values by dotted path, such as `{ 'pm.dimms': 1, 'caches.l1.size': '48KiB' }`. */
-export type Overrides = Readonly<Record<string, unknown>>;
+export type { Overrides };
 
 /** Loads a preset by its name, or a YAML or JSON file by its path. */
 export async function loadMachine(name: string = DEFAULT_MACHINE, overrides: Overrides = {}): Promise<Machine> {

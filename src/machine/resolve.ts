@@ -3,8 +3,8 @@ import { InputError } from '../support/errors.js';
 import { parseWith } from '../support/schema.js';
 import { suggest } from '../support/suggest.js';
 import { inconsistency } from './consistency.js';
+import type { Overrides } from './layers.js';
 import { assign, nest, readSettings, type Settings } from './layers.js';
-import type { Overrides } from './load.js';
 import { type Machine, machineSchema } from './schema.js';
 
 /** A level that does not exist would otherwise be reported as a new one with its size missing. */

@@ -6,15 +6,21 @@ import * as kit from './kit/index.js';
 
 const PARTS = ['setup', 'run', 'recover', 'invariant'] as const;
 
+const ENTRY_POINTS = { pmscope: 'index.js', 'pmscope/kit': 'entries/kit.js', 'pmscope/studies': 'entries/studies.js' };
+
 /** The running library itself, so that a module needs no installed copy and shares its classes. */
-function library(): Promise<object> {
-  return import(new URL('../index.js', import.meta.url).href);
+async function library(): Promise<Record<string, object>> {
+  const loading = Object.entries(ENTRY_POINTS).map(async ([name, file]) => [
+    name,
+    await import(new URL(`../${file}`, import.meta.url).href),
+  ]);
+  return Object.fromEntries(await Promise.all(loading));
 }
 
-/** Loads a module whose default export is a workload. It can import from 'pmscope' wherever it lies. */
+/** Loads a module whose default export is a workload. It can import from 'pmscope' and 'pmscope/kit' wherever it lies. */
 export async function loadUserWorkload(path: string): Promise<kit.Workload> {
   const source = readTextFile(path);
-  const virtualModules = { pmscope: await library() };
+  const virtualModules = await library();
   const jiti = createJiti(import.meta.url, { fsCache: false, moduleCache: false, virtualModules });
   const filename = resolve(path);
   let exported: { default?: kit.Workload };

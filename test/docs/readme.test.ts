@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { packagePath } from '../../src/support/package.js';
@@ -7,6 +7,7 @@ import { needsRecorder } from '../check/programs.js';
 import { scratch } from '../support/harness.js';
 
 const README = readFileSync(packagePath('README.md'), 'utf8');
+const API = readFileSync(packagePath('docs/api.md'), 'utf8');
 const block = (language) => new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 's').exec(README)[1];
 const file = scratch();
 
@@ -16,6 +17,9 @@ function run(command, args) {
   expect(status, stdout + stderr).toBe(0);
   return stdout;
 }
+
+const compile = (...sources) =>
+  run(packagePath('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--target', 'es2023', ...sources]);
 
 /** Unpacks what `npm pack` would ship. Its dependencies are linked, since installing them takes minutes. */
 function install() {
@@ -48,6 +52,27 @@ describe('the package', () => {
     expect(readFileSync(file('reports/demo.html'), 'utf8')).toContain('ledger_transfer');
   });
 
+  test("runs the API page's examples with strict types, and has every released name at its root", () => {
+    copyFileSync(packagePath('traces/demo.arrow'), file('app.arrow'));
+    const released = readFileSync(packagePath('test/fixtures/root-names.txt'), 'utf8').trim().split('\n');
+    const examples = [...API.matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code);
+    const names = [...examples, `export { ${released} } from 'pmscope';`].map((code, index) => {
+      writeFileSync(file(`api-${index}.mts`), code);
+      return `api-${index}`;
+    });
+    compile(...names.map((name) => `${name}.mts`));
+    writeFileSync(file('api.mjs'), names.map((name) => `await import('./${name}.mjs'); console.log('---');`).join(''));
+    expect(run(process.execPath, ['api.mjs']).split('---\n')).toEqual([
+      expect.stringMatching(/^ledger_\w+: \d+ fences in \d+ calls.*^cxl: \d+ µs\n[a-z-]+ at /ms),
+      expect.stringMatching(/'optane-100\[pm.dimms=6\]', \d+/),
+      expect.stringContaining('pm.dimms'),
+      "[ 'not-fenced' ]\n",
+      expect.stringMatching(/: \d+ ns, measured \d+/),
+      '',
+      '',
+    ]);
+  });
+
   describe('with Valgrind and PMDK', () => {
     needsRecorder();
 
@@ -58,17 +83,24 @@ describe('the package', () => {
       expect(readFileSync(file('app.html'), 'utf8')).toContain('insert');
 
       writeFileSync(file('program.mts'), block('ts'));
-      run(packagePath('node_modules/.bin/tsc'), [
-        '--strict',
-        '--module',
-        'nodenext',
-        '--target',
-        'es2023',
-        'program.mts',
-      ]);
+      compile('program.mts');
       expect(run(process.execPath, ['program.mjs'])).toMatch(/^insert [\d.]+ [\d.]+\n$/);
     });
   });
+});
+
+test('the API page lists each name under its own entry point', async () => {
+  const moved = Object.keys(await import('../../src/entries/moved.js'));
+  const exported = {
+    pmscope: Object.keys(await import('../../src/index.js')).filter((name) => !moved.includes(name)),
+    'pmscope/kit': Object.keys(await import('../../src/entries/kit.js')).filter((name) => name !== 'InputError'),
+    'pmscope/studies': Object.keys(await import('../../src/entries/studies.js')),
+  };
+  const listed = API.split(/^## /m)
+    .slice(1)
+    .map((section) => [section.split('\n')[0], [...section.matchAll(/(?<=^\|.*)`(\w+)`/gm)].map(([, name]) => name)]);
+  const sorted = (entries) => entries.map(([entry, names]) => [entry, names.toSorted()]);
+  expect(sorted(listed)).toEqual(sorted(Object.entries(exported)));
 });
 
 test('every link in the README and the docs leads to a file and a heading', () => {
