@@ -65,7 +65,7 @@ describe('the package', () => {
     expect(run(process.execPath, ['api.mjs']).split('---\n')).toEqual([
       expect.stringMatching(/^ledger_\w+: \d+ fences in \d+ calls.*^cxl: \d+ µs\n[a-z-]+ at /ms),
       expect.stringMatching(/'optane-100\[pm.dimms=6\]', \d+/),
-      expect.stringContaining('pm.dimms'),
+      expect.stringContaining('did you mean "dimms"'),
       "[ 'not-fenced' ]\n",
       expect.stringMatching(/: \d+ ns, measured \d+/),
       '',
