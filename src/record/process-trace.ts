@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import type { EventBatch } from '../trace/batch.js';
 import { HEAP_NAME, regionLabel } from '../trace/regions.js';
+import { sourceDigests } from '../trace/source-files.js';
 import { producedTrace, type Trace, type TraceInfo } from '../trace/trace.js';
 import { explainCut } from './cut.js';
 import { diagnose } from './diagnosis.js';
@@ -133,6 +134,8 @@ export class ProcessTrace {
     if (!this.finished) info.cut = explainCut(seen, await context.signalOf(pid), valgrindFailure(context.folder, pid));
     const rules = learnSiteRules({ ...seen, all: sites.strings }, labels.strings);
     if (rules) info.siteRules = rules;
+    const sources = sourceDigests(sites.strings, context.options.cwd);
+    if (Object.keys(sources).length > 0) info.sources = sources;
     // Only where sites need it, since a trace is passed around.
     if (this.stacks.hasRelativePaths) info.provenance.cwd = context.options.cwd;
     info.notes.push(...diagnose(seen, context.options, info));

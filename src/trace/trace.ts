@@ -33,6 +33,8 @@ export interface TraceInfo {
   cut?: string;
   /** Which frames of a call stack are the user's. */
   siteRules?: SiteRules;
+  /** By the name that frames give it, a digest of each of the user's source files as it was when recorded. */
+  sources?: Record<string, string>;
   /** Set only when known for certain. */
   events?: number;
   threads?: number;
