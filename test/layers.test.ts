@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../src/support/package.js';
 
 const LAYERS =
-  'support trace formats record workloads machine replay analysis results jobs report fidelity studies entries cli'.split(
+  'support trace formats record workloads machine replay analysis exports results jobs report fidelity studies entries cli'.split(
     ' ',
   );
 const root = packagePath('src');

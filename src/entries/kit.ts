@@ -3,8 +3,8 @@
 
 export { type Sync, withoutSyncs } from '../analysis/crash/without-syncs.js';
 export { crashWorkload, type WorkloadCrashOptions } from '../analysis/crash/workload.js';
+export { afterCaches } from '../exports/after-caches.js';
 export { IMPORT_FORMATS } from '../formats/registry.js';
-export { afterCaches } from '../replay/exports/after-caches.js';
 export { type WriteOptions, type WrittenTrace, writeTrace } from '../trace/arrow/writer.js';
 export { EventBatch } from '../trace/batch.js';
 export { traceFromEvents } from '../trace/events.js';

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { exportTrace } from '../../src/exports/export-trace.js';
 import { openTrace } from '../../src/formats/open.js';
 import { loadMachine } from '../../src/machine/load.js';
-import { exportTrace } from '../../src/replay/exports/export-trace.js';
 import { replay } from '../../src/replay/replay.js';
 import { traceFromEvents } from '../../src/trace/events.js';
 import { KIND_NAMES } from '../../src/trace/kind-names.js';

@@ -3,17 +3,18 @@ import { oneMachineOptions, outputOption, text, traceOptions } from '../options.
 
 export default defineCommand({
   usage: 'export <trace>',
-  summary: 'Write a trace as CSV, for a simulator, or as a timeline for Perfetto',
+  summary: 'Write a trace as CSV or for a simulator, or its replay as a timeline or profile',
   examples: [
     ['export app.arrow --format csv -o app.csv', 'Every event and column'],
     ['export app.arrow --format nvmain --after-caches -o app.nvt', 'The requests that reach PM'],
     ['export app.arrow --format chrome -m optane-200 -o app.json', 'Operations and stalls over time'],
+    ['export app.arrow --format callgrind -o callgrind.out.app', 'Time, flushes and fences by line, for KCachegrind'],
   ],
   options: (yargs) =>
     yargs.positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' }).options({
       format: {
         ...text(
-          'csv, din, xdin, nvmain, ramulator, ramulator-unfiltered, ramulator2-ldst, dramsim3, vans, arrow or chrome',
+          'csv, din, xdin, nvmain, ramulator, ramulator-unfiltered, ramulator2-ldst, dramsim3, vans, arrow, chrome, callgrind or speedscope',
         ),
         demandOption: true,
       },
@@ -28,7 +29,7 @@ export default defineCommand({
   async run(args) {
     const { openTrace } = await import('../../formats/open.js');
     const { pathOfInput } = await import('../../formats/source.js');
-    const { exportTrace } = await import('../../replay/exports/export-trace.js');
+    const { exportTrace } = await import('../../exports/export-trace.js');
     const { refuseOverwriting } = await import('../../support/output-file.js');
     const { withProgress } = await import('../../trace/trace.js');
     const { printWarnings } = await import('../messages.js');

@@ -1,5 +1,5 @@
-import { LINE_BYTES } from '../text/line-format.js';
-import { WORD } from '../word.js';
+import { LINE_BYTES } from '../../formats/text/line-format.js';
+import { WORD } from '../../formats/word.js';
 import type { ExportFormat } from './export-format.js';
 import { type Request, requestWriter } from './requests.js';
 

@@ -1,12 +1,12 @@
+import { closingInfo, INFO_KIND, openingInfo } from '../../formats/columns/info-rows.js';
+import { ADDRESS_IS_OPTIONAL } from '../../formats/columns/row-reader.js';
+import { NEEDS_APOSTROPHE } from '../../formats/columns/text-cells.js';
+import { digitsOf } from '../../formats/word.js';
 import { toCsv } from '../../support/csv.js';
 import type { EventBatch } from '../../trace/batch.js';
 import { isStore, KIND_NAMES } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import type { StringTable } from '../../trace/trace.js';
-import { closingInfo, INFO_KIND, openingInfo } from '../columns/info-rows.js';
-import { ADDRESS_IS_OPTIONAL } from '../columns/row-reader.js';
-import { NEEDS_APOSTROPHE } from '../columns/text-cells.js';
-import { digitsOf } from '../word.js';
 import { addressDigits, type ExportFormat } from './export-format.js';
 
 const HEADER = 'thread,kind,addr,size,value,label,site,gap,dep,flags';

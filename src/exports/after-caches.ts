@@ -1,12 +1,12 @@
-import { TimedBatch } from '../../formats/export/export-format.js';
-import type { Machine } from '../../machine/schema.js';
-import { InputError } from '../../support/errors.js';
-import { sha256 } from '../../support/sha256.js';
-import { type EventBatch, setWords } from '../../trace/batch.js';
-import { Kind } from '../../trace/kinds.js';
-import { producedTrace, type Trace, traceInfo } from '../../trace/trace.js';
-import { Engine } from '../engine-host.js';
-import type { ReplayObserver } from '../observer.js';
+import type { Machine } from '../machine/schema.js';
+import { Engine } from '../replay/engine-host.js';
+import type { ReplayObserver } from '../replay/observer.js';
+import { InputError } from '../support/errors.js';
+import { sha256 } from '../support/sha256.js';
+import { type EventBatch, setWords } from '../trace/batch.js';
+import { Kind } from '../trace/kinds.js';
+import { producedTrace, type Trace, traceInfo } from '../trace/trace.js';
+import { TimedBatch } from './events/export-format.js';
 
 export type Memory = 'pm' | 'dram';
 

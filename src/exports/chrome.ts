@@ -1,12 +1,12 @@
-import type { ExportResult } from '../../formats/export/export.js';
-import { type Write, writeText } from '../../formats/export/text-output.js';
-import type { Machine } from '../../machine/schema.js';
-import { userSite } from '../../trace/sites.js';
-import type { Trace } from '../../trace/trace.js';
-import { CAUSE_NAMES } from '../causes.js';
-import { Cause } from '../codes.js';
-import type { ReplayObserver } from '../observer.js';
-import { replay } from '../replay.js';
+import type { Machine } from '../machine/schema.js';
+import { CAUSE_NAMES } from '../replay/causes.js';
+import { Cause } from '../replay/codes.js';
+import type { ReplayObserver } from '../replay/observer.js';
+import { replay } from '../replay/replay.js';
+import { userSite } from '../trace/sites.js';
+import type { Trace } from '../trace/trace.js';
+import type { ExportResult } from './events/export-events.js';
+import { type Write, writeText } from './text-output.js';
 
 const PROCESS = 1;
 

@@ -3,11 +3,11 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { KIND_NAMES } from '../../trace/kind-names.js';
 import { type Trace, traceWarnings } from '../../trace/trace.js';
+import { writeText } from '../text-output.js';
 import { csv } from './csv.js';
 import { din, extendedDin } from './dinero.js';
 import type { ExportFormat } from './export-format.js';
 import { dramsim3, nvmain, ramulatorLoadStore, ramulatorMemory, ramulatorUnfiltered, vans } from './simulators.js';
-import { writeText } from './text-output.js';
 
 const FORMATS = [
   csv,

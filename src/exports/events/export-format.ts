@@ -1,10 +1,10 @@
+import { LINE_BYTES } from '../../formats/text/line-format.js';
+import { digitsOf, WORD } from '../../formats/word.js';
 import { EventBatch } from '../../trace/batch.js';
 import { isStore } from '../../trace/kind-names.js';
 import { Kind } from '../../trace/kinds.js';
 import type { Trace, TraceInfo } from '../../trace/trace.js';
-import { LINE_BYTES } from '../text/line-format.js';
-import { digitsOf, WORD } from '../word.js';
-import type { Write } from './text-output.js';
+import type { Write } from '../text-output.js';
 
 export interface EventWriter {
   /** False for an event that the format has no record for. */

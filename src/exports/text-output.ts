@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { writeWhole } from '../../support/output-file.js';
+import { writeWhole } from '../support/output-file.js';
 
 const BUFFER_CHARACTERS = 1 << 18;
 
