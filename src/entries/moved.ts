@@ -171,8 +171,8 @@ export {
   type PmdkPrediction,
   /** @deprecated Import it from `pmscope/studies`. */
   type PmdkResult,
-  /** @deprecated Import it from `pmscope/studies`. */
-  type Point,
+  /** @deprecated Import it from `pmscope/studies`, as `PredictedPoint`. */
+  type PredictedPoint as Point,
   /** @deprecated Import it from `pmscope/studies`. */
   type Probe,
   /** @deprecated Import it from `pmscope/studies`. */

@@ -11,7 +11,7 @@ export { type Probe, type ProbeOptions, probe, probedMachineFile } from '../fide
 export { type HostOptions, type HostValidation, validateHost } from '../fidelity/suite/validate-host.js';
 export type { Measurement } from '../fidelity/validate/measurement.js';
 export { readMeasurements } from '../fidelity/validate/table.js';
-export { type Point, type ValidateOptions, type Validation, validate } from '../fidelity/validate/validate.js';
+export { type PredictedPoint, type ValidateOptions, type Validation, validate } from '../fidelity/validate/validate.js';
 export { replayAndStore } from '../jobs/store-runs.js';
 export { parsePlan, readPlan } from '../jobs/sweep/plan.js';
 export { type SettingReference, settingReference } from '../machine/reference.js';

@@ -1,8 +1,8 @@
 import { discoverModules } from '../support/discover.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
+import { withWorkers } from '../support/workers.js';
 import type { Study, StudyContext, StudyResult } from './common/study.js';
-import { withWorkers } from './common/workers.js';
 
 export type { StudyResult };
 

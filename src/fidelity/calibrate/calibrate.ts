@@ -8,9 +8,10 @@ import { validated } from '../../machine/resolve.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
+import { withWorkers } from '../../support/workers.js';
 import { isScored, type Measurement } from '../validate/measurement.js';
-import { predict } from '../validate/predict.js';
-import { compare, type ErrorSummary, forRow } from '../validate/validate.js';
+import { predictAll } from '../validate/predict.js';
+import { compare, type ErrorSummary } from '../validate/validate.js';
 import { fitParameters, type Parameter, type Residuals } from './fit.js';
 
 export interface CalibrateOptions {
@@ -61,10 +62,18 @@ function rowsFor(table: readonly Measurement[], base: string): Measurement[] {
 }
 
 /** Fits a machine's free constants to measurements. The mean error on them never grows. */
-export async function calibrate(
+export function calibrate(
   table: readonly Measurement[],
   base: string,
   options: CalibrateOptions = {},
+): Promise<Calibration> {
+  return withWorkers(() => fitMachine(table, base, options));
+}
+
+async function fitMachine(
+  table: readonly Measurement[],
+  base: string,
+  options: CalibrateOptions,
 ): Promise<Calibration> {
   const baseSettings = readSettings(base);
   const baseMachine = validated(baseSettings, base);
@@ -87,16 +96,16 @@ export async function calibrate(
   const known = new Map<string, number>();
   const predictions = async (values: readonly number[], chosen: readonly number[]): Promise<number[]> => {
     const machines = new Map([...settingsOf.keys()].map((name) => [name, machineWith(name, values)]));
-    const predicted: number[] = [];
-    for (const index of chosen) {
+    const questions = chosen.map((index) => {
       const row = rows[index];
       const machine = machines.get(row.machine) as Machine;
       // A row on DRAM never sees PM, so the PM device is no part of what it depends on.
-      const key = `${index} ${paths.map((path) => (row.memory === 'dram' && path.startsWith('pm.') ? '' : settingAt(machine, path)))}`;
-      if (!known.has(key)) known.set(key, await forRow(row, () => predict(row, machine)));
-      predicted.push(known.get(key) as number);
-    }
-    return predicted;
+      const seen = paths.filter((path) => row.memory !== 'dram' || !path.startsWith('pm.'));
+      return { row, machine, key: `${index} ${seen.map((path) => settingAt(machine, path))}` };
+    });
+    const open = questions.filter(({ key }) => !known.has(key));
+    for (const [place, figure] of (await predictAll(open)).entries()) known.set(open[place].key, figure);
+    return questions.map(({ key }) => known.get(key) as number);
   };
   const residuals = async (values: readonly number[], chosen: readonly number[]): Promise<number[]> =>
     (await predictions(values, chosen)).map((predicted, place) =>

@@ -1,5 +1,6 @@
 import { formatBytes } from '../../machine/units.js';
-import { LINE, type Loop, type Walk, walk } from './loop.js';
+import { LINE } from '../../workloads/kit/region.js';
+import { type ProbeLoop, type Walk, walk } from './walk.js';
 
 // Every loop that the probe times.
 
@@ -85,7 +86,7 @@ export const LOOPS = {
   ntstoreScattered: [1, 4].map((lines) => stream({ ...FAR_RANDOM, lines, fence: 'none' })),
 };
 
-export function allLoops(threads: number): Loop[] {
+export function allLoops(threads: number): ProbeLoop[] {
   const memories = (['pm', 'dram'] as const).flatMap((memory) => [
     MEMORY_LOOPS[memory],
     bandwidthLoops(memory, threads),
@@ -107,7 +108,7 @@ const NAMES = {
   msync: 'a store and an msync',
 };
 
-export function describeLoop(loop: Loop): string {
+export function describeLoop(loop: ProbeLoop): string {
   if (typeof loop === 'string') return NAMES[loop];
   const { memory, threads, bytes, stride, random, lines, work, access, flush, fence } = loop;
   const steps = [access, flush, fence].filter((step) => step !== 'none').join('+');

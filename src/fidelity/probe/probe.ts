@@ -10,10 +10,10 @@ import { packagePath } from '../../support/package.js';
 import { suggest } from '../../support/suggest.js';
 import { checkHost, pmFolder, runNatively, watchLoad } from '../native.js';
 import { noiseWarnings, parseSamples, type Sample, type Timing, timingsOf } from '../samples.js';
-import { argumentOf, type Loop, predictWalk, type Walk } from './loop.js';
 import { allLoops, describeLoop, LOOPS, MEMORY_BYTES } from './plan.js';
 import { type Found, readOff, type TimeOf } from './read-off.js';
 import { machineOf, tune } from './tune.js';
+import { argumentOf, type ProbeLoop, predictWalk, type Walk } from './walk.js';
 
 export interface ProbeOptions {
   /** A folder on the device that is PM. By default, PM is a file in shared memory. */
@@ -53,7 +53,7 @@ export function buildLoops(): Promise<string> {
   });
 }
 
-export async function timeLoops(loops: readonly Loop[], options: ProbeOptions): Promise<Timing[]> {
+export async function timeLoops(loops: readonly ProbeLoop[], options: ProbeOptions): Promise<Timing[]> {
   const { dir, node, rounds = 9 } = options;
   const folder = pmFolder(MEMORY_BYTES * 1.1, dir);
   const samples: Sample[][] = loops.map(() => []);
@@ -126,7 +126,7 @@ export async function probe(options: ProbeOptions = {}): Promise<Probe> {
     onProgress?.(60 + 40 * share, 100),
   );
   const machine = machineOf(base, settings);
-  const modelled: Loop[] = Object.values<Walk | Walk[]>(LOOPS).flat();
+  const modelled: ProbeLoop[] = Object.values<Walk | Walk[]>(LOOPS).flat();
   const figures: Probe['figures'] = [];
   for (const [index, loop] of loops.entries()) {
     const modelNs = modelled.includes(loop) ? await predictWalk(loop as Walk, machine) : null;

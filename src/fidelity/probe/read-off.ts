@@ -1,11 +1,12 @@
+import { LINE } from '../../workloads/kit/region.js';
 import { fitLadder, type Ladder, loadNs, translationNs } from './ladder.js';
-import { LINE, type Loop, WORK_INSTRUCTIONS } from './loop.js';
 import { bandwidthLoops, LOOPS, MEMORY_LOOPS, PAGE, RUNGS } from './plan.js';
+import { type ProbeLoop, WORK_INSTRUCTIONS } from './walk.js';
 
 // The settings that follow from a few loops' times by arithmetic.
 
 export type Found = Record<string, number | boolean>;
-export type TimeOf = (loop: Loop) => number;
+export type TimeOf = (loop: ProbeLoop) => number;
 
 const HUGE_PAGE = 2 ** 21;
 const CHANNELS = 8;

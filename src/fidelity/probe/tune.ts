@@ -3,10 +3,10 @@ import { readSettings } from '../../machine/layers.js';
 import type { Overrides } from '../../machine/load.js';
 import { overridden, validated } from '../../machine/resolve.js';
 import type { Machine } from '../../machine/schema.js';
-import { predictWalk, type Walk } from './loop.js';
 import { LOOPS } from './plan.js';
 import type { Found, TimeOf } from './read-off.js';
 import { descend, misfit, type Range } from './search.js';
+import { predictWalk, type Walk } from './walk.js';
 
 // The settings that act together, each moved until the model gives its loops their measured times.
 

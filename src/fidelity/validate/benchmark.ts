@@ -1,21 +1,28 @@
 import type { Machine } from '../../machine/schema.js';
 import { replay } from '../../replay/replay.js';
-import { EventBatch } from '../../trace/batch.js';
-import { Kind } from '../../trace/kinds.js';
+import type { EventBatch } from '../../trace/batch.js';
 import { producedTrace, traceInfo } from '../../trace/trace.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import type { Tape } from '../../workloads/kit/tape.js';
+import { LoopThread, loopTape } from '../loop-thread.js';
+import { NEIGHBOURS_BASE, PRIVATE_BASE, TESTED_BASE, TESTED_BYTES } from './address-map.js';
 import type { Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
 import type { Timing } from './metrics.js';
 import { Pacer } from './pacer.js';
-import { NEIGHBOURS_BASE, PRIVATE_BASE, Script, type Steps, TESTED_BASE, TESTED_BYTES } from './script.js';
 
 /** Threads that run one loop. */
-export interface Group {
+export interface LoopGroup {
   loop: Loop;
   threads: number;
 }
 
-type Labels = Record<'timed' | 'single' | 'tick', number>;
+export interface LoopSetUp {
+  own: LoopGroup;
+  neighbours?: LoopGroup;
+  /** Whether each iteration is timed too. */
+  timesSingly: boolean;
+}
 
 const BATCH_ROWS = 1024;
 /** More than a thread emits in one step. */
@@ -33,8 +40,8 @@ class Benchmark {
   private coldNeighbours: number;
 
   constructor(
-    private readonly own: Group,
-    private readonly neighbours: Group | undefined,
+    private readonly own: LoopGroup,
+    private readonly neighbours: LoopGroup | undefined,
     private readonly timesSingly: boolean,
   ) {
     this.coldThreads = own.threads;
@@ -43,23 +50,22 @@ class Benchmark {
     this.pacer = new Pacer(this.threads);
   }
 
-  *batches(batch: EventBatch, labels: Labels): Iterable<EventBatch> {
+  *batches(tape: Tape): Iterable<EventBatch> {
     const { own, neighbours, pacer, threads } = this;
-    const programs = Array.from({ length: threads }, (_, thread) => {
-      const isNeighbour = neighbours && thread >= own.threads;
-      const script = new Script(batch, thread, isNeighbour ? NEIGHBOURS_BASE : TESTED_BASE);
-      const steps = isNeighbour ? this.neighbour(script, neighbours.loop) : this.timed(script, labels);
-      return { script, steps: steps[Symbol.iterator]() };
+    const programs = Array.from({ length: threads }, (_, id) => {
+      const isNeighbour = neighbours && id >= own.threads;
+      const thread = new LoopThread(id, tape, isNeighbour ? NEIGHBOURS_BASE : TESTED_BASE);
+      return { thread, steps: isNeighbour ? this.neighbour(thread, neighbours.loop) : this.timed(thread) };
     });
+    const { batch } = tape;
     for (let running = true; running && this.timing.spansNs.length < own.threads; ) {
       // A slow loop would keep fast neighbours busy for long, so it warms up alone.
-      const thread = pacer.next(this.coldThreads > 0 ? own.threads : threads);
-      const { script, steps } = programs[thread];
+      const { thread, steps } = programs[pacer.next(this.coldThreads > 0 ? own.threads : threads)];
       for (const end = batch.length + TICK_ROWS; running && batch.length < end; ) running = !steps.next().done;
       if (threads > 1) {
-        script.mark(Kind.Begin, labels.tick);
-        script.mark(Kind.End, labels.tick);
-        pacer.written(thread);
+        thread.begin('tick');
+        thread.end();
+        pacer.written(thread.id);
       }
       if (batch.length < BATCH_ROWS) continue;
       yield batch;
@@ -73,34 +79,34 @@ class Benchmark {
     else (label === 'timed' ? this.timing.spansNs : this.timing.latenciesNs).push(to - from);
   }
 
-  private *iteration(script: Script, loop: Loop, index: number, label?: number): Steps {
-    if (loop.prepare) yield* loop.prepare(script, index);
-    if (label) script.mark(Kind.Begin, label);
-    yield* loop.iterate(script, index);
-    if (label) script.mark(Kind.End, label);
+  private *iteration(thread: LoopThread, loop: Loop, index: number, name?: string): Steps {
+    if (loop.prepare) yield* loop.prepare(thread, index);
+    if (name) thread.begin(name);
+    yield* loop.iterate(thread, index);
+    if (name) thread.end();
     yield;
   }
 
-  private *timed(script: Script, labels: Labels): Steps {
+  private *timed(thread: LoopThread): Steps {
     const { loop } = this.own;
     let index = 0;
-    while (index < loop.warmUp) yield* this.iteration(script, loop, index++);
+    while (index < loop.warmUp) yield* this.iteration(thread, loop, index++);
     this.coldThreads--;
-    if (this.neighbours) script.emit(Kind.Release, PRIVATE_BASE);
-    while (this.coldNeighbours > 0) yield* this.iteration(script, loop, index++);
-    script.mark(Kind.Begin, labels.timed);
-    const single = this.timesSingly ? labels.single : undefined;
-    for (const end = index + loop.timed; index < end; ) yield* this.iteration(script, loop, index++, single);
-    script.mark(Kind.End, labels.timed);
+    if (this.neighbours) thread.release(PRIVATE_BASE);
+    while (this.coldNeighbours > 0) yield* this.iteration(thread, loop, index++);
+    thread.begin('timed');
+    const single = this.timesSingly ? 'single' : undefined;
+    for (const end = index + loop.timed; index < end; ) yield* this.iteration(thread, loop, index++, single);
+    thread.end();
     // A thread that stopped would leave the others an emptier machine.
-    while (this.threads > 1) yield* this.iteration(script, loop, index++);
+    while (this.threads > 1) yield* this.iteration(thread, loop, index++);
   }
 
-  private *neighbour(script: Script, loop: Loop): Steps {
-    script.emit(Kind.Acquire, PRIVATE_BASE);
+  private *neighbour(thread: LoopThread, loop: Loop): Steps {
+    thread.acquire(PRIVATE_BASE);
     for (let index = 0; ; index++) {
       if (index === loop.warmUp) this.coldNeighbours--;
-      yield* this.iteration(script, loop, index);
+      yield* this.iteration(thread, loop, index);
     }
   }
 }
@@ -109,18 +115,13 @@ class Benchmark {
 export async function timeLoop(
   row: Measurement,
   machine: Machine,
-  { own, neighbours, timesSingly }: { own: Group; neighbours?: Group; timesSingly: boolean },
+  { own, neighbours, timesSingly }: LoopSetUp,
 ): Promise<Timing> {
   const benchmark = new Benchmark(own, neighbours, timesSingly);
   const { threads } = benchmark;
-  const trace = producedTrace(row.id, traceInfo('validate', { threads }), JSON.stringify(row), function* ({ labels }) {
-    const batch = new EventBatch(BATCH_ROWS + STEP_ROWS);
-    // The first region makes all other memory DRAM. Its start leaves room for negative offsets.
-    const region = batch.pushAt(0, Kind.Region, TESTED_BASE / 2, TESTED_BYTES);
-    batch.label[region] = labels.intern(row.memory);
-    const [timed, single, tick] = ['timed', 'single', 'tick'].map((name) => labels.intern(name));
-    yield* benchmark.batches(batch, { timed, single, tick });
-  });
+  const trace = producedTrace(row.id, traceInfo('validate', { threads }), JSON.stringify(row), (self) =>
+    benchmark.batches(loopTape(self, row.memory, TESTED_BASE / 2, TESTED_BYTES, BATCH_ROWS + STEP_ROWS)),
+  );
   const onOperation = (thread: number, label: number, from: number, to: number): void =>
     benchmark.observe(thread, trace.labels.get(label), from, to);
   const { operations } = await replay(trace, machine, { observer: { onOperation }, window: windowFor(threads) });

@@ -1,9 +1,10 @@
 import type { Machine } from '../../machine/schema.js';
 import { Kind } from '../../trace/kinds.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import type { LoopThread } from '../loop-thread.js';
 import { parseMix } from './extras.js';
 import { type Access, accessOf, duration, type Loop, touch } from './loop.js';
 import type { Measurement } from './measurement.js';
-import type { Script, Steps } from './script.js';
 
 const DEFAULT_SPAN = 2 ** 31;
 /** Beyond the caches, a longer block takes the same time per byte. */
@@ -17,18 +18,18 @@ export function addresses(
   row: Measurement,
   bytes: number,
   roams = false,
-): (script: Script, iteration: number) => number {
+): (thread: LoopThread, iteration: number) => number {
   const { pattern, threads, workingSetBytes = threads * DEFAULT_SPAN, extra } = row;
   const share = Math.ceil(workingSetBytes / (roams ? 1 : threads) / bytes) * bytes;
   const dimms = Number(/mod (\d+)/.exec(extra.placement ?? '')?.[1] ?? 1);
-  return (script, iteration) => {
-    const { thread, random } = script;
+  return (thread, iteration) => {
+    const { id, random } = thread;
     let offset = pattern === 'rand' ? random.below(share / bytes) * bytes : (iteration * bytes) % share;
     if (pattern === 'same') offset = 0;
-    if (!roams) offset += thread * share;
+    if (!roams) offset += id * share;
     // Moves to the neighbouring page that is on this thread's DIMM.
     const page = Math.floor(offset / PAGE);
-    return script.base + offset + (dimms > 1 ? ((thread % dimms) - (page % dimms)) * PAGE : 0);
+    return thread.base + offset + (dimms > 1 ? ((id % dimms) - (page % dimms)) * PAGE : 0);
   };
 }
 
@@ -40,7 +41,7 @@ export interface BlockStyle {
   /** Whether every thread picks its random blocks from the whole working set. */
   roams?: boolean;
   /** Loads that the benchmark makes before a block. Returns whether the block's address comes from the last. */
-  before?(script: Script, iteration: number): boolean;
+  before?(thread: LoopThread, iteration: number): boolean;
 }
 
 /** What each block in turn gets. Under `mix=`, a row of loads writes with non-temporal stores. */
@@ -67,14 +68,14 @@ export function blockLoop(row: Measurement, machine: Machine, style: BlockStyle)
   return {
     bytes,
     ...duration(row, machine, bytes, leavesDirty),
-    *iterate(script: Script, iteration: number): Steps {
-      script.compute(style.overhead);
-      const dep = Number(style.before?.(script, iteration) ?? false);
+    *iterate(thread: LoopThread, iteration: number): Steps {
+      thread.compute(style.overhead);
+      const dep = Number(style.before?.(thread, iteration) ?? false);
       const access = cycle[iteration % cycle.length];
       // Reads and writes of a mix each walk their own memory.
       const [start, index] = placeInCycle(iteration);
-      yield* touch(script, access, start + addressOf(script, index), bytes, style.flushEvery, dep);
-      script.fence(row.fence);
+      yield* touch(thread, access, start + addressOf(thread, index), bytes, style.flushEvery, dep);
+      thread.fence(row.fence);
     },
   };
 }

@@ -71,6 +71,11 @@ export function parseExtras(text: string, where: string): Measurement['extra'] {
   return Object.fromEntries(extra);
 }
 
+/** The column without its notes. */
+export function settingsIn(extra: Measurement['extra']): Measurement['extra'] {
+  return Object.fromEntries(Object.entries(extra).filter(([key]) => Object.hasOwn(SETTINGS, key)));
+}
+
 /** What looks like a setting but will have no effect. `unused` are settings that the row's loop has no use for. */
 export function ignoredExtras({ extra, experiment }: Measurement, unused: readonly string[]): string[] {
   const names = Object.keys(SETTINGS);

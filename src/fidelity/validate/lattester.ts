@@ -1,9 +1,11 @@
 import type { Machine } from '../../machine/schema.js';
 import { Kind } from '../../trace/kinds.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import { LINE } from '../../workloads/kit/region.js';
+import type { LoopThread } from '../loop-thread.js';
 import { addresses, blockLoop } from './blocks.js';
 import { accessOf, duration, type Loop, touch } from './loop.js';
 import type { Measurement } from './measurement.js';
-import { LINE, type Script, type Steps } from './script.js';
 
 // The loops of UCSD's LATTester, which are tight assembly.
 
@@ -26,16 +28,16 @@ export function idleLatency(row: Measurement, machine: Machine): Loop {
   return {
     bytes,
     ...duration({ ...row, workingSetBytes: undefined }, machine, bytes, false),
-    *prepare(script: Script, iteration: number): Steps {
-      current[script.thread] = addressOf(script, iteration);
+    *prepare(thread: LoopThread, iteration: number): Steps {
+      current[thread.id] = addressOf(thread, iteration);
       const kind = cached ? Kind.Load : Kind.Clflushopt;
-      yield* script.lines(current[script.thread], bytes, (address, size) => script.emit(kind, address, size));
-      script.compute(IDLE_INSTRUCTIONS);
-      script.fence('mfence');
+      yield* thread.lines(current[thread.id], bytes, (address, size) => thread.issue(kind, address, size));
+      thread.compute(IDLE_INSTRUCTIONS);
+      thread.fence('mfence');
     },
-    *iterate(script: Script): Steps {
-      yield* touch(script, access, current[script.thread], bytes);
-      script.fence(row.fence ?? 'mfence');
+    *iterate(thread: LoopThread): Steps {
+      yield* touch(thread, access, current[thread.id], bytes);
+      thread.fence(row.fence ?? 'mfence');
     },
   };
 }
@@ -50,14 +52,14 @@ export function bufferProbe(row: Measurement): Loop {
     bytes: span,
     warmUp: passes,
     timed: passes,
-    *iterate(script: Script): Steps {
-      const start = script.base + script.thread * span;
+    *iterate(thread: LoopThread): Steps {
+      const start = thread.base + thread.id * span;
       for (let part = 0; part < stride; part += row.accessBytes) {
         for (let block = start; block < start + span; block += stride) {
-          yield* touch(script, access, block + part, Math.min(row.accessBytes, stride - part));
+          yield* touch(thread, access, block + part, Math.min(row.accessBytes, stride - part));
           yield;
         }
-        script.fence(row.fence);
+        thread.fence(row.fence);
       }
     },
   };
@@ -75,11 +77,11 @@ export function chase(row: Measurement): Loop {
   const lines = Math.max(1, Math.floor((row.workingSetBytes ?? 2 ** 30) / LINE));
   const sampled = lines > LONGEST_CYCLE;
   const cycles: number[][] = [];
-  const cycleOf = ({ thread, random }: Script): number[] => {
+  const cycleOf = ({ id, random }: LoopThread): number[] => {
     const seen = new Set<number>();
     while (sampled && seen.size < LONGEST_CYCLE / 4 + TIMED_LINES) seen.add(random.below(lines));
-    cycles[thread] = sampled ? [...seen] : random.shuffle(Array.from({ length: lines }, (_, line) => line));
-    return cycles[thread];
+    cycles[id] = sampled ? [...seen] : random.shuffle(Array.from({ length: lines }, (_, line) => line));
+    return cycles[id];
   };
   const least = row.extra.beside ? TIMED_LINES_BESIDE_OTHERS : TIMED_LINES;
   const timed = sampled ? least : Math.ceil(least / lines) * lines;
@@ -87,14 +89,14 @@ export function chase(row: Measurement): Loop {
     bytes: LINE,
     warmUp: sampled ? LONGEST_CYCLE / 4 : Math.floor(TIMED_LINES / 4 / lines) * lines,
     timed,
-    *iterate(script: Script, iteration: number): Steps {
-      const cycle = cycles[script.thread] ?? cycleOf(script);
+    *iterate(thread: LoopThread, iteration: number): Steps {
+      const cycle = cycles[thread.id] ?? cycleOf(thread);
       const region = Math.floor(iteration / cycle.length);
       const line = region * lines + cycle[iteration % cycle.length];
-      const address = script.base + script.thread * 2 ** 37 + line * LINE;
-      script.compute(LOOP_INSTRUCTIONS);
-      yield* touch(script, access, address, LINE, 0, access.kind === Kind.Load ? 1 : 0);
-      if ((iteration + 1) % lines === 0) script.fence(row.fence);
+      const address = thread.base + thread.id * 2 ** 37 + line * LINE;
+      thread.compute(LOOP_INSTRUCTIONS);
+      yield* touch(thread, access, address, LINE, 0, access.kind === Kind.Load ? 1 : 0);
+      if ((iteration + 1) % lines === 0) thread.fence(row.fence);
     },
   };
 }

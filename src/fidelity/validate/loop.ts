@@ -2,8 +2,10 @@ import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { Kind } from '../../trace/kinds.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import { LINE } from '../../workloads/kit/region.js';
+import type { LoopThread } from '../loop-thread.js';
 import type { Measurement } from './measurement.js';
-import { LINE, type Script, type Steps } from './script.js';
 
 /** A benchmark's loop, as each of its threads runs it. */
 export interface Loop {
@@ -13,8 +15,8 @@ export interface Loop {
   warmUp: number;
   timed: number;
   /** Untimed work before each iteration. */
-  prepare?(script: Script, iteration: number): Steps;
-  iterate(script: Script, iteration: number): Steps;
+  prepare?(thread: LoopThread, iteration: number): Steps;
+  iterate(thread: LoopThread, iteration: number): Steps;
 }
 
 export type LoopMaker = (row: Measurement, machine: Machine) => Loop;
@@ -44,7 +46,7 @@ export function accessOf({ op, extra }: Measurement): Access {
 
 /** Touches a block's lines, flushing each at once or, with `flushEvery`, in runs of that many bytes. */
 export function* touch(
-  script: Script,
+  thread: LoopThread,
   { kind, flush, width = LINE }: Access,
   start: number,
   bytes: number,
@@ -55,14 +57,14 @@ export function* touch(
   let loads = 0;
   for (let done = 0; done < bytes; done += run) {
     const length = Math.min(run, bytes - done);
-    yield* script.lines(start + done, length, (address, size) => {
+    yield* thread.lines(start + done, length, (address, size) => {
       for (let offset = 0; offset < size; offset += width) {
         const distance = dep && kind === Kind.Load ? Math.min(255, dep + loads++) : dep;
-        script.emit(kind, address + offset, Math.min(width, size - offset), distance);
+        thread.issue(kind, address + offset, Math.min(width, size - offset), distance);
       }
-      if (flush && !flushEvery) script.emit(flush, address, 1);
+      if (flush && !flushEvery) thread.issue(flush, address, 1);
     });
-    if (flush && flushEvery) yield* script.lines(start + done, length, (address) => script.emit(flush, address, 1));
+    if (flush && flushEvery) yield* thread.lines(start + done, length, (address) => thread.issue(flush, address, 1));
   }
 }
 

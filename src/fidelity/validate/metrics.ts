@@ -1,9 +1,9 @@
 import { InputError } from '../../support/errors.js';
 import { mean, sum } from '../../support/statistics.js';
 import { suggest } from '../../support/suggest.js';
+import { LINE } from '../../workloads/kit/region.js';
 import type { Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
-import { LINE } from './script.js';
 
 /** What was seen of a loop's timed iterations. */
 export interface Timing {

@@ -1,7 +1,7 @@
 import type { Block, Figure, Table } from '../../report/blocks.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Measurement } from './measurement.js';
-import type { Point, Presets, Validation } from './validate.js';
+import type { PredictedPoint, Presets, Validation } from './validate.js';
 
 export const percent = (error: number): number => Math.round(1000 * error) / 10;
 
@@ -65,7 +65,7 @@ function bars(values: object[], unit: string): Figure['spec'] {
 }
 
 /** One panel for each machine and kind of access, along whichever column varies most. */
-function curves(title: string, pairs: [Measurement, Point][]): Figure {
+function curves(title: string, pairs: [Measurement, PredictedPoint][]): Figure {
   const spread = (axis: (typeof AXES)[number]): number => new Set(pairs.map(([row]) => axis.of(row))).size;
   const axis = AXES.reduce((best, other) => (spread(other) > spread(best) ? other : best));
   const values = pairs.flatMap(([row, { id, machine, predicted, measured }]) => {
@@ -108,7 +108,7 @@ export function validationBlocks(rows: readonly Measurement[], validation: Valid
   // Rows that no machine could predict have no point.
   const predicted = new Set(validation.points.map(({ machine }) => machine));
   const shown = rows.length === validation.points.length ? rows : rows.filter(({ machine }) => predicted.has(machine));
-  const pairs = shown.map((row, index): [Measurement, Point] => [row, validation.points[index]]);
+  const pairs = shown.map((row, index): [Measurement, PredictedPoint] => [row, validation.points[index]]);
   const groups = groupBy(pairs, ([row]) => `${row.experiment}: ${row.metric} (${row.unit})`);
   const errors = validation.points
     .filter(({ scored }) => scored)

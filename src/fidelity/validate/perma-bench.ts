@@ -1,10 +1,13 @@
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { Kind } from '../../trace/kinds.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import { LINE } from '../../workloads/kit/region.js';
+import type { LoopThread } from '../loop-thread.js';
+import { PRIVATE_BASE } from './address-map.js';
 import { addresses, blockLoop } from './blocks.js';
 import { ACCESSES, type Access, duration, type Loop, touch } from './loop.js';
 import type { Measurement } from './measurement.js';
-import { LINE, PRIVATE_BASE, type Script, type Steps } from './script.js';
 
 // The loops of HPI's PerMA-Bench.
 
@@ -15,8 +18,8 @@ const CHAIN_WRITE_INSTRUCTIONS = 15;
 
 /** Each block's address is read from an array in DRAM. */
 export function listedBlocks(row: Measurement, machine: Machine): Loop {
-  const before = (script: Script, iteration: number): boolean => {
-    script.emit(Kind.Load, PRIVATE_BASE + script.thread * 2 ** 32 + 8 * iteration, 8);
+  const before = (thread: LoopThread, iteration: number): boolean => {
+    thread.issue(Kind.Load, PRIVATE_BASE + thread.id * 2 ** 32 + 8 * iteration, 8);
     return true;
   };
   return blockLoop(row, machine, { overhead: ACCESS_INSTRUCTIONS, flushEvery: row.accessBytes, roams: true, before });
@@ -63,16 +66,16 @@ export function chain(row: Measurement, machine: Machine): Loop {
   return {
     bytes,
     ...duration(row, machine, plainBytes || bytes, plainBytes > 0),
-    *iterate(script: Script, iteration: number): Steps {
+    *iterate(thread: LoopThread, iteration: number): Steps {
       let address = 0;
       let loadsSinceAddress = 0;
       for (const [index, { access, bytes: size, offset }] of steps.entries()) {
         const isRead = access.kind === Kind.Load;
-        address = (isRead || index === 0 ? places[index](script, iteration) : address) + offset;
-        script.compute(isRead ? CHAIN_READ_INSTRUCTIONS : CHAIN_WRITE_INSTRUCTIONS);
-        yield* touch(script, access, address, size, size, Math.min(255, loadsSinceAddress));
+        address = (isRead || index === 0 ? places[index](thread, iteration) : address) + offset;
+        thread.compute(isRead ? CHAIN_READ_INSTRUCTIONS : CHAIN_WRITE_INSTRUCTIONS);
+        yield* touch(thread, access, address, size, size, Math.min(255, loadsSinceAddress));
         if (isRead) loadsSinceAddress = Math.ceil(size / LINE);
-        else if (access !== ACCESSES.store) script.fence('sfence');
+        else if (access !== ACCESSES.store) thread.fence('sfence');
       }
     },
   };

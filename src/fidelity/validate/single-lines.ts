@@ -2,10 +2,12 @@ import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { Kind } from '../../trace/kinds.js';
+import type { Steps } from '../../workloads/kit/emitter.js';
+import { LINE } from '../../workloads/kit/region.js';
+import type { LoopThread } from '../loop-thread.js';
 import { addresses } from './blocks.js';
 import { duration, type Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
-import { LINE, type Script, type Steps } from './script.js';
 
 const LOOP_INSTRUCTIONS = 6;
 const WORD = 8;
@@ -35,12 +37,12 @@ export function singleLines(row: Measurement, machine: Machine): Loop {
   return {
     bytes: LINE,
     ...duration(row, machine, LINE, last === Kind.Store || last === Kind.Rmw),
-    *iterate(script: Script, iteration: number): Steps {
-      const address = addressOf(script, iteration);
-      script.compute(LOOP_INSTRUCTIONS);
+    *iterate(thread: LoopThread, iteration: number): Steps {
+      const address = addressOf(thread, iteration);
+      thread.compute(LOOP_INSTRUCTIONS);
       for (const kind of kinds) {
-        script.emit(kind, address, size, Number(isChase));
-        if (persists(kind)) script.fence(row.fence);
+        thread.issue(kind, address, size, Number(isChase));
+        if (persists(kind)) thread.fence(row.fence);
       }
       yield;
     },

@@ -2,13 +2,14 @@ import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { mean } from '../../support/statistics.js';
+import { withWorkers } from '../../support/workers.js';
 import { extraWarnings } from './experiments.js';
 import { isScored, type Measurement } from './measurement.js';
 import { quantile } from './metrics.js';
-import { predict } from './predict.js';
+import { forRow, predictAll } from './predict.js';
 import { countFitted, otherLabsMachine, publicMachine } from './presets.js';
 
-export interface Point {
+export interface PredictedPoint {
   id: string;
   predicted: number;
   measured: number | null;
@@ -29,7 +30,7 @@ export interface ErrorSummary {
 }
 
 export interface Comparison {
-  points: Point[];
+  points: PredictedPoint[];
   /** Null when no point is scored. */
   overall: ErrorSummary | null;
   experiments: (ErrorSummary & { name: string })[];
@@ -57,28 +58,19 @@ export interface ValidateOptions {
   onProgress?(done: number, total: number): void;
 }
 
-function summary(points: readonly Point[]): ErrorSummary {
+function summary(points: readonly PredictedPoint[]): ErrorSummary {
   const errors = points.map(({ error }) => Math.abs(error ?? 0));
   const meanError = mean(errors);
   return { points: points.length, medianError: quantile(errors, 0.5), meanError, worstError: quantile(errors, 1) };
 }
 
-function summaryBy(points: readonly Point[], key: 'experiment' | 'machine'): Validation['experiments'] {
+function summaryBy(points: readonly PredictedPoint[], key: 'experiment' | 'machine'): Validation['experiments'] {
   const names = new Set(points.map((point) => point[key]));
   return [...names].map((name) => ({ name, ...summary(points.filter((point) => point[key] === name)) }));
 }
 
-/** Runs `action`, and names the row in any complaint. */
-export async function forRow<T>({ id }: Measurement, action: () => Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`row ${id}: ${error.message}`) : error;
-  }
-}
-
 export function compare(rows: readonly Measurement[], predictions: readonly number[]): Comparison {
-  const points = rows.map((row, index): Point => {
+  const points = rows.map((row, index): PredictedPoint => {
     const { id, value, unit, experiment, machine } = row;
     const predicted = predictions[index];
     const error = value === undefined ? null : (predicted - value) / value;
@@ -113,11 +105,8 @@ export async function validate(table: readonly Measurement[], options: ValidateO
   if (alone.length > 0 && rows.length === 0) throw new InputError(leftOut);
   const warnings = extraWarnings(rows);
   if (alone.length > 0) warnings.push(`${named.length - rows.length} rows are left out: ${leftOut}`);
-  const predictions: number[] = [];
-  for (const row of rows) {
-    predictions.push(await forRow(row, () => predict(row, machines.get(row.machine) as Machine)));
-    options.onProgress?.(predictions.length, rows.length);
-  }
+  const questions = rows.map((row) => ({ row, machine: machines.get(row.machine) as Machine }));
+  const predictions = await withWorkers(() => predictAll(questions, options.onProgress));
   const scoredMachines = [...new Set(rows.filter(isScored).map(({ machine }) => machine))];
   return {
     ...compare(rows, predictions),

@@ -1,7 +1,7 @@
 import { InputError } from '../../support/errors.js';
 import { BATCH_ROWS, EventBatch } from '../../trace/batch.js';
 import { Kind } from '../../trace/kinds.js';
-import { regionLabel } from '../../trace/regions.js';
+import { type MemoryType, regionLabel } from '../../trace/regions.js';
 import type { Trace } from '../../trace/trace.js';
 import { copyBytes, type Heap } from './heap.js';
 
@@ -14,18 +14,22 @@ export interface TapeOptions {
   lines: boolean;
   /** Whether to keep the bytes of stores wider than a word. */
   values: boolean;
+  /** Rows of the first batch. */
+  rows?: number;
 }
 
 /** Collects events into batches, which wait here until the threads yield. */
 export class Tape {
-  batch = new EventBatch(FIRST_ROWS);
+  batch: EventBatch;
   readonly filled: EventBatch[] = [];
   private readonly spare: EventBatch[] = [];
 
   constructor(
     readonly tables: Pick<Trace, 'sites' | 'labels'>,
     readonly options: TapeOptions,
-  ) {}
+  ) {
+    this.batch = new EventBatch(options.rows ?? FIRST_ROWS);
+  }
 
   /** Appends an event to `batch`, and returns its row. */
   push(thread: number, kind: Kind, address: number, size: number): number {
@@ -48,10 +52,12 @@ export class Tape {
   }
 
   pushRegions({ regions }: Heap): void {
-    for (const { memory, name, base, size } of regions) {
-      const row = this.push(0, Kind.Region, base, size);
-      this.batch.label[row] = this.tables.labels.intern(regionLabel(memory, name));
-    }
+    for (const { memory, name, base, size } of regions) this.pushRegion(memory, base, size, name);
+  }
+
+  pushRegion(memory: MemoryType, base: number, size: number, name = ''): void {
+    const row = this.push(0, Kind.Region, base, size);
+    this.batch.label[row] = this.tables.labels.intern(regionLabel(memory, name));
   }
 
   pushImage(address: number, bytes: Uint8Array): void {

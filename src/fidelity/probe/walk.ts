@@ -1,8 +1,9 @@
 import type { Machine } from '../../machine/schema.js';
 import { replay } from '../../replay/replay.js';
-import { EventBatch } from '../../trace/batch.js';
 import { Kind } from '../../trace/kinds.js';
 import { producedTrace, type Trace, traceInfo } from '../../trace/trace.js';
+import { LINE } from '../../workloads/kit/region.js';
+import { LoopThread, loopTape } from '../loop-thread.js';
 
 // A loop of loops/walk.c, as that program's argument and as the trace that it would leave.
 
@@ -28,10 +29,9 @@ export interface Walk {
 }
 
 /** A walk, or the name of another loop in loops/. */
-export type Loop =
+export type ProbeLoop =
   Walk | 'clock' | 'work' | 'random-branch' | 'steady-branch' | 'syscall' | 'passing' | 'fault' | 'refault' | 'msync';
 
-export const LINE = 64;
 export const WORK_INSTRUCTIONS = 34;
 /** About what compilers make of the rest of a turn, and of each further line's access or flush. */
 const TURN_INSTRUCTIONS = 16;
@@ -43,7 +43,7 @@ export function walk(given: Partial<Walk>): Walk {
   return { ...plain, bytes: stride, stride, access: 'none', flush: 'none', fence: 'none', ...given };
 }
 
-export function argumentOf(loop: Loop): string {
+export function argumentOf(loop: ProbeLoop): string {
   if (typeof loop === 'string') return loop;
   const { memory, threads, bytes, stride, random, lines, work, access, flush, fence } = loop;
   const codes = [ACCESSES.indexOf(access), FLUSHES.indexOf(flush), FENCES.indexOf(fence)];
@@ -74,36 +74,36 @@ const KINDS = {
 };
 const BASE = 2 ** 32;
 
+function runTurn(thread: LoopThread, loop: Walk, block: number, isMispredicted: boolean): void {
+  const { lines, work, access, flush, fence } = loop;
+  let before = TURN_INSTRUCTIONS + work * WORK_INSTRUCTIONS;
+  const issue = (kind: Kind, address?: number, size?: number, dep?: number): void => {
+    thread.compute(before);
+    thread.issue(kind, address, size, dep);
+    before = lines > 1 ? LINE_INSTRUCTIONS : 0;
+  };
+  for (let line = 0; access !== 'none' && line < lines; line++) {
+    issue(KINDS[access], block + line * LINE, access === 'ntstore' ? LINE : 8, Number(access === 'chase'));
+  }
+  if (isMispredicted) issue(Kind.Mispredict, 0, 0, 1);
+  for (let line = 0; flush !== 'none' && line < lines; line++) issue(KINDS[flush], block + line * LINE, 1);
+  if (fence !== 'none') issue(KINDS[fence]);
+}
+
 function traceOf(loop: Walk, warmUp: number, timed: number): Trace {
-  const { memory, bytes, stride, random, lines, work, access, flush, fence } = loop;
-  return producedTrace('probe', traceInfo('probe', { threads: 1, chains: true }), '', function* ({ labels }) {
-    const batch = new EventBatch((warmUp + timed) * (2 * lines + 1) + 3);
-    let gap = 0;
-    const add = (kind: Kind, address = 0, size = 0): number => {
-      const row = batch.pushAt(0, kind, address, size);
-      batch.gap[row] = gap;
-      batch.site[row] = kind;
-      gap = lines > 1 ? LINE_INSTRUCTIONS : 0;
-      return row;
-    };
-    batch.label[add(Kind.Region, BASE, BASE)] = labels.intern(memory === 'pm' ? 'pm' : 'dram');
+  const { memory, bytes, stride, random, access } = loop;
+  return producedTrace('probe', traceInfo('probe', { threads: 1, chains: true }), '', (trace) => {
+    const tape = loopTape(trace, memory === 'pm' ? 'pm' : 'dram', BASE, BASE);
+    const thread = new LoopThread(0, tape, BASE);
     const blocks = Math.floor(bytes / stride);
     for (let turn = 0, state = 1; turn < warmUp + timed; turn++) {
-      if (turn === warmUp) batch.label[add(Kind.Begin)] = labels.intern('timed');
+      if (turn === warmUp) thread.begin('timed');
       state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
       const block = BASE + stride * (random ? Math.floor((state / 2 ** 32) * blocks) : turn % blocks);
-      gap = TURN_INSTRUCTIONS + work * WORK_INSTRUCTIONS;
-      for (let line = 0; access !== 'none' && line < lines; line++) {
-        batch.dep[add(KINDS[access], block + line * LINE, access === 'ntstore' ? LINE : 8)] = Number(
-          access === 'chase',
-        );
-      }
-      if (access === 'decide' && state & 0x1000) batch.dep[add(Kind.Mispredict)] = 1;
-      for (let line = 0; flush !== 'none' && line < lines; line++) add(KINDS[flush], block + line * LINE, 1);
-      if (fence !== 'none') add(KINDS[fence]);
+      runTurn(thread, loop, block, access === 'decide' && (state & 0x1000) !== 0);
     }
-    add(Kind.End);
-    yield batch;
+    thread.end();
+    return tape.finish();
   });
 }
 

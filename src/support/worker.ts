@@ -1,4 +1,4 @@
-import { InputError } from '../../support/errors.js';
+import { InputError } from './errors.js';
 
 export interface Call {
   module: string;
