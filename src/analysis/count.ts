@@ -6,9 +6,10 @@ import { type Trace, traceWarnings } from '../trace/trace.js';
 import { OperationTally, ThreadTally } from './count/calls.js';
 import { Cells, costliestFirst } from './count/cells.js';
 import type { Counts, OperationCounts, StackCounts } from './count/counts.js';
+import { ObjectCounter } from './count/objects.js';
 import { fillSums, NT_BYTES, SLOT_BITS, SLOTS, type TotalsReader, totalsReader } from './count/tally.js';
 
-export type { Counts, Metric, OperationCounts, SiteCounts, StackCounts, Totals } from './count/counts.js';
+export type { Counts, Metric, ObjectCounts, OperationCounts, SiteCounts, StackCounts, Totals } from './count/counts.js';
 export { COUNTED_KINDS, METRICS } from './count/counts.js';
 
 // Plain numbers, since an imported enum costs a property load in the inner loop.
@@ -21,6 +22,7 @@ const NOT_PLAIN = 0xfefefefe | 0;
 
 /** Counts a trace batch by batch, so that it can share a pass with other analyses. */
 export class Counter {
+  readonly objects: ObjectCounter;
   private events = 0;
   private strayEnds = 0;
   private readonly cells: Cells;
@@ -33,6 +35,7 @@ export class Counter {
 
   constructor(private readonly trace: Trace) {
     this.cells = new Cells(trace);
+    this.objects = new ObjectCounter(trace);
   }
 
   feed(batch: EventBatch): void {
@@ -42,6 +45,7 @@ export class Counter {
     this.recent = atLeast(this.recent, keys);
     this.touched = atLeast(this.touched, 2 * length + SLOTS);
     this.events += length;
+    this.objects.feed(batch);
     const uniform = isConstant(batch.site, 4 * length, 4) && isConstant(thread, 4 * length, 4);
     const kindWords = uniform ? new Int32Array(kind.buffer, kind.byteOffset, length >> 2) : undefined;
     for (let row = 0; row < length; ) {
@@ -76,6 +80,7 @@ export class Counter {
       operations: [...this.operations].map(([label, tally]) => this.describe(label, tally, read)),
       sites: this.cells.rows(cellCounts, read),
       stacks,
+      objects: this.objects.result(read),
       threads: threads.map(([thread, { total }]) => ({ thread, totals: read(total) })),
       unrecorded: [...info.unrecorded],
       ...(info.cut ? { cut: info.cut } : {}),
@@ -203,7 +208,7 @@ export class Counter {
   }
 }
 
-/** Counts a trace's loads, stores, flushes and fences: in all, and by operation, site, stack and thread. */
+/** Counts a trace's loads, stores, flushes and fences: in all, and by operation, site, stack, object and thread. */
 export async function count(trace: Trace): Promise<Counts> {
   const counter = new Counter(trace);
   for await (const batch of trace.batches({ values: false })) {

@@ -1,17 +1,30 @@
 import { COUNTED_KINDS, type Counts, METRICS, type Metric, type Totals } from '../analysis/count.js';
 import type { Cell, Table } from './print.js';
 
-export type Grouping = 'op' | 'site' | 'stack' | 'thread';
+export type Grouping = 'op' | 'site' | 'stack' | 'thread' | 'object';
 
 const NOT_RECORDED = 'not recorded';
 /** Shown to people only where the trace has any. */
 const RARE: readonly Metric[] = ['flush', 'msync', 'ntBytes'];
+const FENCES: readonly Metric[] = ['sfence', 'mfence', 'fences'];
 const STATISTICS = [
   ['total', 'totals'],
   ['mean', 'mean'],
   ['min', 'min'],
   ['max', 'max'],
 ] as const;
+
+function byObject({ objects }: Counts, metrics: readonly Metric[]): Table {
+  const addressed = metrics.filter((metric) => !FENCES.includes(metric));
+  return {
+    title: 'By object',
+    columns: ['site', 'kind', 'memory', 'allocations', 'bytes', 'peakBytes', ...addressed],
+    rows: objects.map(({ site, kind, memory, allocations, bytes, peakBytes, totals }) => [
+      ...[site, kind, memory, allocations, bytes, peakBytes],
+      ...addressed.map((metric) => totals[metric] ?? NOT_RECORDED),
+    ]),
+  };
+}
 
 function grouped(counts: Counts, by: Grouping, metrics: readonly Metric[]): Table {
   const cells = (totals: Totals): Cell[] => metrics.map((metric) => totals[metric] ?? NOT_RECORDED);
@@ -36,6 +49,8 @@ function grouped(counts: Counts, by: Grouping, metrics: readonly Metric[]): Tabl
         columns: ['site', ...metrics],
         rows: counts.sites.map(({ site, totals }) => [site, ...cells(totals)]),
       };
+    case 'object':
+      return byObject(counts, metrics);
     case 'stack':
       return {
         title: 'By call stack',

@@ -34,6 +34,23 @@ export interface OperationResult {
   media: MediaBytes;
 }
 
+/** All that one line allocates or maps. */
+export interface ObjectResult {
+  site: string;
+  /** What events waited for it. A fence's wait goes to the object that its thread flushed last. */
+  stallNs: StallNs;
+  /** A block that is written counts for the object that was stored to last in it. */
+  media: MediaBytes;
+}
+
+/** What a placement has taken from PM to DRAM. */
+export interface PlacementResult {
+  /** The most at any one time. */
+  dramBytes: number;
+  /** Of the accesses that the trace makes to PM. */
+  dramShare: number;
+}
+
 /** Bytes between the controller and a device. Received = absorbed + drained + buffered. */
 export interface DeviceTraffic {
   requestedBytes: number;
@@ -82,6 +99,10 @@ export interface Run {
   /** Media bytes written per byte that reached the DIMMs; 0 when none did. */
   writeAmplification: number;
   operations: OperationResult[];
+  /** For a trace that has objects; the costliest first. */
+  objects?: ObjectResult[];
+  /** On a machine with a placement. */
+  placement?: PlacementResult;
   threads: { thread: number; timeNs: number; stallNs: StallNs }[];
   pm: DeviceTraffic;
   dram: MediaBytes;

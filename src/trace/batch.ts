@@ -140,6 +140,11 @@ export function isConstant(column: ArrayBufferView, length: number, period: numb
   return Buffer.compare(bytes.subarray(period), bytes.subarray(0, -period)) === 0;
 }
 
+/** Exact below 2^53, where every heap is. */
+export function addressAt({ addr }: EventBatch, row: number): number {
+  return addr[2 * row + 1] * WORD + addr[2 * row];
+}
+
 export function joinWords(column: Uint32Array, row: number): bigint {
   return (BigInt(column[2 * row + 1]) << 32n) | BigInt(column[2 * row]);
 }

@@ -76,6 +76,9 @@ export enum Kind {
   DramStore = 44,
   /** A system call that no other event stands for. */
   Syscall = 45,
+  /** As `Alloc` and `Free`, for an object inside a mapped pool. They only name data, and say nothing of durability. */
+  PoolAlloc = 46,
+  PoolFree = 47,
 }
 
 /** Bits of the `flags` column. */

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { LineTable } from '../../src/analysis/durability/line-table.js';
-import { ObjectIndex } from '../../src/analysis/durability/object-index.js';
 import { RangeSet } from '../../src/analysis/durability/range-set.js';
 import { Random } from '../../src/support/random.js';
+import { ObjectIndex } from '../../src/trace/objects/object-index.js';
 
 test('a range set agrees with an array of flags, across many blocks', () => {
   const random = new Random(1);

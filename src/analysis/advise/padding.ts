@@ -1,7 +1,6 @@
-import type { EventBatch } from '../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../trace/batch.js';
 import { isFlush, isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
-import { addressAt } from '../durability/heap.js';
 import { scramble } from '../durability/scramble.js';
 import type { Edit, Rewriter } from './rewriter.js';
 import type { SourceLines } from './source-lines.js';

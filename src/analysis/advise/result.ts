@@ -7,6 +7,7 @@ export type Change =
   | 'use-clwb'
   | 'use-ntstores'
   | 'pad-line'
+  | 'move-to-dram'
   | 'use-eadr';
 
 export interface OperationTimes {
@@ -20,9 +21,9 @@ export interface OperationTimes {
 export interface Advice {
   change: Change;
   description: string;
-  /** The user's line; null for a change of machine. */
+  /** The user's line, which for `move-to-dram` is the allocation's; null for a change of machine. */
   site: string | null;
-  /** The instructions, or for stores the cache lines, that it concerns. */
+  /** The instructions, for stores the cache lines, or for a move the allocations, that it concerns. */
   count: number;
   /** Of the whole trace's time. */
   savedNs: number;
@@ -63,6 +64,29 @@ export interface Repair {
   caveat: string | null;
 }
 
+/** One replay with more objects in DRAM than the one before. */
+export interface CurvePoint {
+  dramBytes: number;
+  timeNs: number;
+  /** The sites of the objects that it adds. */
+  added: string[];
+  /** Whether it is the advised placement. */
+  chosen: boolean;
+}
+
+/** Which objects to move to DRAM. The figures are those of a replay with all of them moved. */
+export interface PlacementAdvice {
+  budgetBytes: number;
+  dramBytes: number;
+  timeNs: number;
+  /** Each with its most live bytes, and what it saves alone. */
+  objects: (Pick<Advice, 'savedNs' | 'durability'> & { site: string; bytes: number })[];
+  /** The values for `--place` that give this placement. */
+  flags: string[];
+  /** From no object in DRAM, through the advised placement, to all of them. */
+  curve: CurvePoint[];
+}
+
 export interface AdviceResult {
   trace: string;
   machine: string;
@@ -78,5 +102,7 @@ export interface AdviceResult {
   advice: Advice[];
   /** In the same order, what saves less than that but at least 0.1%. */
   minor: Advice[];
+  /** With a DRAM budget. */
+  placement?: PlacementAdvice;
   notes: string[];
 }

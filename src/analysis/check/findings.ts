@@ -1,7 +1,8 @@
 import { groupBy } from '../../support/group-by.js';
 import { plural } from '../../support/plural.js';
 import { hex } from '../../trace/batch.js';
-import { type Frame, userFrame, userSite } from '../../trace/sites.js';
+import { siteLine } from '../../trace/site-line.js';
+import { type Frame, userFrame } from '../../trace/sites.js';
 import type { Trace } from '../../trace/trace.js';
 import { LEAST_PARTIAL_BLOCKS } from './media-habits.js';
 import type { Occurrence } from './occurrence.js';
@@ -63,7 +64,7 @@ export class FindingWriter {
   }
 
   private lineOf(site: number): string {
-    return userSite(this.trace.sites.get(site), this.trace.info.siteRules);
+    return siteLine(this.trace, site);
   }
 
   private frameOf(site: number): Frame | null {

@@ -1,4 +1,4 @@
-import { userSite } from '../../trace/sites.js';
+import { siteLine } from '../../trace/site-line.js';
 import type { Ledger } from './ledger.js';
 import { Occurrence } from './occurrence.js';
 import type { Tally } from './tally.js';
@@ -112,7 +112,7 @@ export class LogWaste {
 
   private report(draft: Tally, needed: Set<number>): void {
     const { trace, tallies } = this.ledger;
-    const lineOf = (site: number): string => userSite(trace.sites.get(site), trace.info.siteRules);
+    const lineOf = (site: number): string => siteLine(trace, site);
     const neededLines = new Set([...needed].map(lineOf));
     for (const group of draft.groups.values()) {
       if (group.site === 0 || !neededLines.has(lineOf(group.site))) tallies[draft.rule].absorbGroup(group);

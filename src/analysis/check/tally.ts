@@ -1,5 +1,5 @@
 import { HEAP_NAME } from '../../trace/regions.js';
-import { userSite } from '../../trace/sites.js';
+import { siteLine } from '../../trace/site-line.js';
 import type { Trace } from '../../trace/trace.js';
 import type { Durability } from '../durability/durability.js';
 import { IN_DRAM, NOWHERE, Occurrence } from './occurrence.js';
@@ -121,7 +121,7 @@ export class Tally {
     if (name && name !== HEAP_NAME) return { address, pool: name, offset: places.positionOf(place) - skew };
     if (!heap.objects.find(Number(address))) return { address };
     const { site, start } = heap.objects;
-    const pool = `object from ${userSite(this.trace.sites.get(site), this.trace.info.siteRules)}`;
+    const pool = `object from ${siteLine(this.trace, site)}`;
     return { address, pool, offset: address - BigInt(start) };
   }
 }

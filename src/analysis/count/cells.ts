@@ -1,5 +1,5 @@
 import { atLeast } from '../../support/columns.js';
-import { userSite } from '../../trace/sites.js';
+import { siteLine } from '../../trace/site-line.js';
 import { StringTable, type Trace } from '../../trace/trace.js';
 import type { SiteCounts, Totals } from './counts.js';
 import { fillSums, SLOT_BITS, SLOTS, type TotalsReader } from './tally.js';
@@ -31,7 +31,7 @@ export class Cells {
   }
 
   lineOf(stack: number): string {
-    this.lineOfStack[stack] ??= userSite(this.trace.sites.get(stack), this.trace.info.siteRules);
+    this.lineOfStack[stack] ??= siteLine(this.trace, stack);
     return this.lineOfStack[stack];
   }
 

@@ -1,3 +1,4 @@
+import type { ObjectKind } from '../../trace/objects/object-map.js';
 import type { Feature } from '../../trace/trace.js';
 
 /** The kinds of event that are counted, as the trace names them. */
@@ -54,6 +55,19 @@ export interface StackCounts extends SiteCounts {
   stack: string;
 }
 
+/** All that one line allocates or maps. Its `site` and `stack` are the allocation's, and it has no fences. */
+export interface ObjectCounts extends StackCounts {
+  kind: ObjectKind;
+  /** Where it was when the trace was made. */
+  memory: 'pm' | 'dram' | 'both';
+  /** The object that is the mapping around it, whose `bytes` include its own but whose `totals` do not. */
+  within: string | null;
+  allocations: number;
+  /** Of all its allocations together, and the most that were live at once. */
+  bytes: number;
+  peakBytes: number;
+}
+
 /** An operation includes those nested in it. Calls that the trace does not finish are left out. */
 export interface OperationCounts {
   name: string;
@@ -73,6 +87,8 @@ export interface Counts {
   operations: OperationCounts[];
   sites: SiteCounts[];
   stacks: StackCounts[];
+  /** The most accessed first. */
+  objects: ObjectCounts[];
   threads: { thread: number; totals: Totals }[];
   unrecorded: Feature[];
   /** Why the trace ends before its program did. */

@@ -1,4 +1,5 @@
 import { hex } from '../../trace/batch.js';
+import { siteLine } from '../../trace/site-line.js';
 import { userSite } from '../../trace/sites.js';
 import type { History } from './history.js';
 import type { CrashPoints } from './points.js';
@@ -40,7 +41,7 @@ export function explain(history: History, points: CrashPoints, event: number, sh
     event,
     after: kind,
     thread,
-    site: userSite(trace.sites.get(site), trace.info.siteRules),
+    site: siteLine(trace, site),
     operation: (points.endedAt(event) ?? calls.around(event, thread))?.name ?? null,
     begun: calls.count('beginAt', event),
     finished: calls.count('endAt', event),

@@ -1,8 +1,8 @@
 import type { Machine } from '../../machine/schema.js';
-import { type EventBatch, joinWords } from '../../trace/batch.js';
+import { addressAt, type EventBatch, joinWords } from '../../trace/batch.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import type { Trace } from '../../trace/trace.js';
-import { addressAt, Heap, type VolatileSites } from './heap.js';
+import { Heap, type VolatileSites } from './heap.js';
 import type { Pieces } from './pieces.js';
 import { type Extent, Places } from './places.js';
 import { Path, Policy } from './policy.js';

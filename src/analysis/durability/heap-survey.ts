@@ -1,9 +1,9 @@
-import type { EventBatch } from '../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../trace/batch.js';
 import { isFlush, isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
-import { userSite } from '../../trace/sites.js';
+import { siteLine } from '../../trace/site-line.js';
 import type { Trace } from '../../trace/trace.js';
-import { addressAt, Heap, type VolatileSites } from './heap.js';
+import { Heap, type VolatileSites } from './heap.js';
 import { scramble } from './scramble.js';
 
 /** The line of the program that was recorded, whatever machine it is judged on. */
@@ -77,7 +77,7 @@ export async function findVolatileSites(trace: Trace): Promise<VolatileSites> {
   const survey = new HeapSurvey();
   for await (const batch of trace.batches({ values: false })) survey.feed(batch);
   if (survey.flushesEverything || trace.info.unrecorded.includes('flushes')) return [];
-  const lineOf = (site: number): string => userSite(trace.sites.get(site), trace.info.siteRules);
+  const lineOf = (site: number): string => siteLine(trace, site);
   const persistent = new Set([...survey.persistent].map(lineOf));
   return trace.sites.strings.map((_, site) =>
     survey.allocating.has(site) && !persistent.has(lineOf(site)) ? lineOf(site) : undefined,

@@ -1,18 +1,13 @@
 import { InputError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
-import type { EventBatch } from '../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../trace/batch.js';
 import { Flag, Kind } from '../../trace/kinds.js';
-import { ObjectIndex } from './object-index.js';
+import { ObjectIndex } from '../../trace/objects/object-index.js';
 
 const SITES_NAMED = 12;
 
 /** By the index of an allocation's call stack: its line, if none of the memory from that line is ever flushed. */
 export type VolatileSites = readonly (string | undefined)[];
-
-/** Exact below 2^53, where every heap is. */
-export function addressAt({ addr }: EventBatch, row: number): number {
-  return addr[2 * row + 1] * 2 ** 32 + addr[2 * row];
-}
 
 /** The heap objects in PM that are live at the event in hand, and which of them the program treats as volatile. */
 export class Heap {

@@ -8,16 +8,18 @@ export default defineCommand({
   examples: [
     ['count app.arrow', 'Total, mean, least and most for each operation'],
     ['count app.arrow --by site', 'The source lines that issue them'],
+    ['count app.arrow --by object', 'The data that they touch, by the line that allocated it'],
   ],
   options: (yargs) =>
     yargs.positional('trace', { type: 'string', demandOption: true, describe: 'A trace file' }).options({
-      by: { ...text('What to group by'), choices: ['op', 'site', 'stack', 'thread'], default: 'op' },
+      by: { ...text('What to group by'), choices: ['op', 'site', 'stack', 'thread', 'object'], default: 'op' },
       ...traceOptions,
       ...printOptions,
     }),
   async run(args) {
     const { count } = await import('../../analysis/count.js');
     const { openTrace } = await import('../../formats/open.js');
+    const { noAllocations } = await import('../../trace/objects/object-map.js');
     const { withProgress } = await import('../../trace/trace.js');
     const { countsAsCsv, countTables } = await import('../count-tables.js');
     const { printWarnings } = await import('../messages.js');
@@ -28,6 +30,8 @@ export default defineCommand({
       count(withProgress(trace, (events) => progress(events, trace.info.events))),
     );
     const by = args.by as Grouping;
+    const lacksAllocations = by === 'object' && counts.objects.every(({ kind }) => kind === 'mapping');
+    if (lacksAllocations) counts.warnings.push(noAllocations(trace.name));
     printWarnings(counts.warnings);
     const hint = 'The trace names no operations: try --by site, or record with --op FUNCTION.';
     await print(args, {

@@ -13,7 +13,9 @@ const kindsNamed = (names: string): boolean[] => KIND_NAMES.map((name) => names.
 export const ADDRESS_IS_OPTIONAL = kindsNamed(
   'sfence mfence pcommit begin end strand txbegin txend deepflush compute lfence txjoin txleave fencehint xbegin xend mispredict syscall',
 );
-const SIZE_IS_REQUIRED = kindsNamed('region unmap txadd txremove txignore clean volatile persistent fault alloc free');
+const SIZE_IS_REQUIRED = kindsNamed(
+  'region unmap txadd txremove txignore clean volatile persistent fault alloc free poolalloc poolfree',
+);
 const ALL_FLAGS = 0xff;
 
 export function kindNamed(text: string): Kind {

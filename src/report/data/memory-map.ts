@@ -1,6 +1,6 @@
-import { addressAt, Heap, type VolatileSites } from '../../analysis/durability/heap.js';
+import { Heap, type VolatileSites } from '../../analysis/durability/heap.js';
 import { RangeSet } from '../../analysis/durability/range-set.js';
-import type { EventBatch } from '../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../trace/batch.js';
 import { isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import { type MemoryType, parseRegionLabel } from '../../trace/regions.js';

@@ -103,7 +103,7 @@ export class ResultStore {
     if (!row) throw new InputError(`${this.path} has no trace with the hash ${hash}`);
     const [info, counts] = [JSON.parse(row.info as string), parseCounts<StoredTrace['counts']>(row.counts as string)];
     const stacks = withDatabase('read', this.path, () => this.stacks.counts(row.id as number));
-    return { hash, name: row.name as string, info, counts: { ...counts, stacks } };
+    return { hash, name: row.name as string, info, counts: { ...counts, stacks, objects: counts.objects ?? [] } };
   }
 
   /** The id of the latest run of this trace on a machine with these settings, whatever either was called. */

@@ -1,7 +1,6 @@
-import type { EventBatch } from '../../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../../trace/batch.js';
 import { isFlush, isStore } from '../../../trace/kind-names.js';
 import { Kind } from '../../../trace/kinds.js';
-import { addressAt } from '../../durability/heap.js';
 import { type Edit, isBystander, type Rewriter } from '../rewriter.js';
 import type { Cover, Point, Points, Scope } from './points.js';
 

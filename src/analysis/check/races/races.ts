@@ -1,7 +1,6 @@
-import type { EventBatch } from '../../../trace/batch.js';
+import { addressAt, type EventBatch } from '../../../trace/batch.js';
 import { isFlush } from '../../../trace/kind-names.js';
 import { Kind } from '../../../trace/kinds.js';
-import { addressAt } from '../../durability/heap.js';
 import type { Ledger } from '../ledger.js';
 import { PossibleRaces } from './possible-races.js';
 import { SeenRaces } from './seen-races.js';

@@ -1,10 +1,9 @@
 import { countUpTo } from '../../../support/columns.js';
-import { joinWords } from '../../../trace/batch.js';
+import { addressAt, joinWords } from '../../../trace/batch.js';
 import { isStore } from '../../../trace/kind-names.js';
 import { Kind } from '../../../trace/kinds.js';
 import { HEAP_NAME, parseRegionLabel } from '../../../trace/regions.js';
 import type { Trace } from '../../../trace/trace.js';
-import { addressAt } from '../../durability/heap.js';
 import type { Pool, Pools } from '../pools.js';
 import { poolNamed, type RecordedRun, Unrecordable } from './recording.js';
 

@@ -1,7 +1,7 @@
+import { addressAt } from '../../../trace/batch.js';
 import { isStore } from '../../../trace/kind-names.js';
 import { Flag, Kind } from '../../../trace/kinds.js';
 import type { Trace } from '../../../trace/trace.js';
-import { addressAt } from '../../durability/heap.js';
 import type { Step, Steps } from './steps.js';
 
 const WORD_BYTES = 8;

@@ -31,7 +31,7 @@ class Block {
   }
 }
 
-/** The live heap objects by address, at 20 to 40 bytes each. They lie in short sorted blocks, so a change moves few. */
+/** The live objects by address, at 20 to 40 bytes each. They lie in short sorted blocks, so a change moves few. */
 export class ObjectIndex {
   /** The object that `find` found. */
   start = 0;
@@ -43,6 +43,9 @@ export class ObjectIndex {
   private readonly bounds = [-1];
   private block = 0;
   private slot = 0;
+
+  /** `onRemoved` hears of every byte that goes, whether it is given back or replaced. */
+  constructor(private readonly onRemoved?: (site: number, bytes: number) => void) {}
 
   /** The new object replaces whatever it overlaps. */
   add(start: number, end: number, site: number): void {
@@ -56,6 +59,7 @@ export class ObjectIndex {
     while (this.find(from, to)) {
       const { start, end, site, slot } = this;
       const block = this.blocks[this.block];
+      this.onRemoved?.(site, Math.min(end, to) - Math.max(start, from));
       if (start < from) block.ends[slot] = from;
       else this.deleteFound();
       if (end > to) this.insert(to, end, site);
@@ -83,6 +87,20 @@ export class ObjectIndex {
     this.end = block.ends[slot];
     this.site = block.sites[slot];
     return true;
+  }
+
+  /** Narrows a stretch around `address` to the object that is there, or else to the gap. Gives its site, or 0. */
+  narrow(stretch: { start: number; end: number }, address: number): number {
+    const { blocks, bounds } = this;
+    const index = countUpTo(bounds, address) - 1;
+    const { starts, ends, sites, length } = blocks[index];
+    const next = countUpTo(starts, address, length);
+    const isInside = next > 0 && address < ends[next - 1];
+    if (next > 0) stretch.start = Math.max(stretch.start, isInside ? starts[next - 1] : ends[next - 1]);
+    if (isInside) stretch.end = Math.min(stretch.end, ends[next - 1]);
+    else if (next < length) stretch.end = Math.min(stretch.end, starts[next]);
+    else if (index + 1 < bounds.length) stretch.end = Math.min(stretch.end, bounds[index + 1]);
+    return isInside ? sites[next - 1] : 0;
   }
 
   private deleteFound(): void {
