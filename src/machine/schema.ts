@@ -63,11 +63,7 @@ const cpu = z.strictObject({
   tlb: z.strictObject({
     entries: whole(1, 65536).describe('Pages mapped at once'),
     pageBytes: powerOfTwoBytes(4096, GIB).describe('Size of those pages'),
-    dramPageBytes: bytes(0, GIB)
-      .refine(
-        (size) => size === 0 || (size >= 4096 && Number.isInteger(Math.log2(size))),
-        'must be 0, or a power of two from 4KiB',
-      )
+    dramPageBytes: powerOfTwoBytes(4096, GIB, { orZero: true })
       .default(0)
       .meta({ unit: 'bytes' })
       .describe("Size of DRAM's pages; 0 for the same"),

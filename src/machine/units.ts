@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { inUnit, timeUnit } from '../support/numbers.js';
 import { parseBytes, parseNanoseconds } from '../support/quantity.js';
 
 export function formatBytes(bytes: number): string {
@@ -10,18 +11,26 @@ function quantity(parse: (text: string) => number | undefined, limits: z.ZodNumb
   return z.preprocess((value) => (typeof value === 'string' ? (parse(value) ?? value) : value), limits);
 }
 
-export function bytes(least: number, most: number): z.ZodType<number> {
-  const size = z.number({ error: 'expected a size, such as 4096 or 32KiB' }).int().min(least).max(most);
-  return quantity(parseBytes, size).meta({ unit: 'bytes' });
+function size(least: number, most: number, error: string): z.ZodType<number> {
+  return quantity(parseBytes, z.number({ error }).int().min(least).max(most));
 }
 
-export function powerOfTwoBytes(least: number, most: number): z.ZodType<number> {
-  return bytes(least, most)
-    .refine((value) => Number.isInteger(Math.log2(value)), 'must be a power of two')
+function sizeRange(least: number, most: number): string {
+  return `from ${formatBytes(least)} to ${formatBytes(most)}${most % 1024 === 0 ? '' : ' bytes'}`;
+}
+
+export function bytes(least: number, most: number): z.ZodType<number> {
+  return size(least, most, `expected a size ${sizeRange(least, most)}`).meta({ unit: 'bytes' });
+}
+
+export function powerOfTwoBytes(least: number, most: number, { orZero = false } = {}): z.ZodType<number> {
+  const error = `expected ${orZero ? '0, or ' : ''}a power of two ${sizeRange(least, most)}`;
+  return size(orZero ? 0 : least, most, error)
+    .refine((value) => value === 0 || (value >= least && Number.isInteger(Math.log2(value))), error)
     .meta({ unit: 'bytes' });
 }
 
 export function nanoseconds(most = 1e9): z.ZodType<number> {
-  const time = z.number({ error: 'expected a time, such as 300 (ns) or 1.5us' }).min(0).max(most);
-  return quantity(parseNanoseconds, time).meta({ unit: 'ns' });
+  const error = `expected a time from 0 to ${inUnit(most, timeUnit(most), '')}, such as 300 (ns) or 1.5us`;
+  return quantity(parseNanoseconds, z.number({ error }).min(0).max(most)).meta({ unit: 'ns' });
 }

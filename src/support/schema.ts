@@ -7,14 +7,33 @@ interface Wrapper {
   innerType?: z.ZodType;
   element?: z.ZodType;
   valueType?: z.ZodType;
+  /** Of a value that is converted before it is checked. */
+  out?: z.ZodType;
 }
 
-function keysAt(schema: z.ZodType | undefined, path: readonly PropertyKey[]): string[] {
-  if (!schema) return [];
-  const { shape, innerType, element, valueType } = schema.def as Wrapper;
-  if (innerType) return keysAt(innerType, path);
-  if (path.length === 0) return Object.keys(shape ?? {});
-  return keysAt(shape?.[String(path[0])] ?? element ?? valueType, path.slice(1));
+function schemaAt(schema: z.ZodType | undefined, path: readonly PropertyKey[]): z.ZodType | undefined {
+  if (!schema) return undefined;
+  const { shape, innerType, element, valueType, out } = schema.def as Wrapper;
+  if (innerType ?? out) return schemaAt(innerType ?? out, path);
+  return path.length === 0 ? schema : schemaAt(shape?.[String(path[0])] ?? element ?? valueType, path.slice(1));
+}
+
+function keysAt(schema: z.ZodType, path: readonly PropertyKey[]): string[] {
+  return Object.keys((schemaAt(schema, path)?.def as Wrapper | undefined)?.shape ?? {});
+}
+
+/** Zod names only the one bound that was crossed. */
+function expectedNumber({ minValue, maxValue, isInt }: z.ZodNumber): string {
+  const [least, most] = [minValue, maxValue].map((bound) =>
+    bound !== null && Math.abs(bound) < Number.MAX_SAFE_INTEGER ? bound : undefined,
+  );
+  const expected = `expected a ${isInt ? 'whole ' : ''}number`;
+  if (most === undefined) return least === undefined ? expected : `${expected} of at least ${least}`;
+  return least === undefined ? `${expected} of at most ${most}` : `${expected} from ${least} to ${most}`;
+}
+
+function shown(value: unknown): string {
+  return typeof value === 'number' ? String(value) : JSON.stringify(value);
 }
 
 function describe(issue: z.core.$ZodIssue, schema: z.ZodType): string {
@@ -25,7 +44,12 @@ function describe(issue: z.core.$ZodIssue, schema: z.ZodType): string {
   }
   if (issue.input === undefined && where) return `${where} is missing`;
   if (issue.code === 'invalid_value') {
-    return `${where} cannot be ${JSON.stringify(issue.input)}; ${suggest(String(issue.input), issue.values.map(String))}`;
+    return `${where} cannot be ${shown(issue.input)}; ${suggest(String(issue.input), issue.values.map(String))}`;
+  }
+  const failed = schemaAt(schema, issue.path);
+  if (failed?.def.type === 'number' && where) {
+    const hasOwnWords = failed.def.error !== undefined || issue.code === 'custom';
+    return `${where} cannot be ${shown(issue.input)}; ${hasOwnWords ? issue.message : expectedNumber(failed as z.ZodNumber)}`;
   }
   const problem = issue.message.replace(/^Invalid input: /, '');
   return where ? `${where}: ${problem}` : problem;

@@ -1,8 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { describeMachine } from '../../src/machine/describe.js';
+import { readSettings } from '../../src/machine/layers.js';
 import { loadMachine, loadMachines } from '../../src/machine/load.js';
 import { presetNames } from '../../src/machine/presets.js';
+import { settingReference } from '../../src/machine/reference.js';
+import { overridden, validated } from '../../src/machine/resolve.js';
 import { InputError } from '../../src/support/errors.js';
 import { pmscope, scratch } from '../support/harness.js';
 
@@ -113,6 +116,31 @@ describe('files', () => {
 });
 
 describe('--set', () => {
+  test.for([
+    ['lineBytes=4096', 'lineBytes cannot be 4096; expected a power of two from 32 to 256 bytes'],
+    ['lineBytes=96', 'lineBytes cannot be 96; expected a power of two from 32 to 256 bytes'],
+    ['caches.l1.size=2GiB', 'expected a size from 32 to 1GiB'],
+    ['cpu.tlb.dramPageBytes=64', 'expected 0, or a power of two from 4KiB to 1GiB'],
+    ['pm.readNs=2s', 'expected a time from 0 to 1s'],
+    ['pm.dimms=65', 'pm.dimms cannot be 65; expected a whole number from 1 to 64'],
+    ['pm.dimms=1.5', 'pm.dimms cannot be 1.5; expected a whole number from 1 to 64'],
+    ['cpu.ghz=fast', 'cpu.ghz cannot be "fast"; expected a number from 0.01 to 100'],
+    ['cpu.width=-1', 'cpu.width cannot be -1; expected a number from 0 to 100'],
+  ])('%s is told the allowed range', async ([assignment, message]) => {
+    await expect(loadMachines([], [assignment])).rejects.toThrow(message);
+  });
+
+  test('every number of a machine is refused with its range', () => {
+    const base = readSettings('dram');
+    const numbers = settingReference(['l1'], []).filter(({ takes }) => /^(ns|bytes|(whole )?number)$/.test(takes));
+    expect(numbers.length).toBeGreaterThan(100);
+    for (const { path } of numbers) {
+      expect(() => validated(overridden(base, { [path]: -1 }), 'm'), path).toThrow(
+        /cannot be -1; expected .*(from \S+ to|at least) \d/,
+      );
+    }
+  });
+
   test('gives every combination a name', async () => {
     const machines = await loadMachines(['dram'], ['pm.dimms=1,2', 'remote.enabled=off,true']);
     expect(machines.map(({ name, pm, remote }) => [name, pm.dimms, remote.enabled])).toEqual([
