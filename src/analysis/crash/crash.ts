@@ -11,6 +11,7 @@ import { examine } from './examine.js';
 import { type History, readHistory } from './history.js';
 import { COMMAND_BUDGET, type CrashOptions, DEFAULT_BUDGET, NESTED_BUDGET } from './options.js';
 import type { CrashResult } from './result.js';
+import { clearSavedFailures } from './saved-failures.js';
 import type { Searched } from './search.js';
 import { Interrupted } from './stops.js';
 
@@ -83,6 +84,7 @@ export async function crash(trace: Trace, options: CrashOptions = {}): Promise<C
     history = await readHistory(trace, machine, { filesOnly: command !== undefined, startsAtOperation, stop });
     if (history.noPm) {
       found = withoutPm(history.noPm, options.list);
+      if (options.save !== undefined) found.notes = clearSavedFailures(options.save, history.pools);
     } else {
       const needsFiles = command || options.save !== undefined;
       const onlyHeap = history.skipsHeap && !history.storesToFiles;
@@ -99,7 +101,7 @@ export async function crash(trace: Trace, options: CrashOptions = {}): Promise<C
   const { notes: searchNotes, ...result } = found;
   const leftOut = history?.leftOut ?? [];
   const warnings = traceWarnings(trace.info).filter((note) => !isNoPmNote(note));
-  const notes = history?.noPm ? [] : [...warnings, ...(history?.notes ?? []), ...leftOut, ...searchNotes];
+  const notes = history?.noPm ? searchNotes : [...warnings, ...(history?.notes ?? []), ...leftOut, ...searchNotes];
   return {
     ...{ trace: trace.name, machine: machine.name, ...result, complete: result.complete && !cut, seed },
     ...(cut && { cut }),

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { breathe } from '../../support/cleanup.js';
 import type { Cursor } from './cursor.js';
 import { causeOf, explain } from './explain.js';
@@ -6,6 +5,7 @@ import { writeImageFiles } from './image-files.js';
 import type { Judge, Verdict } from './judge.js';
 import type { CrashPoints } from './points.js';
 import type { CrashFailure } from './result.js';
+import { failureFolder } from './saved-failures.js';
 import { shrink } from './shrink.js';
 import { Interrupted } from './stops.js';
 
@@ -42,7 +42,7 @@ export async function explainFailures(
     }
     byCause.set(causeOf(failure), failure);
     if (save === undefined) continue;
-    failure.images = writeImageFiles(judge.stateAt(cursor, group.event).image, join(save, `failure-${byCause.size}`));
+    failure.images = writeImageFiles(judge.stateAt(cursor, group.event).image, failureFolder(save, byCause.size));
   }
   return [...byCause.values()];
 }

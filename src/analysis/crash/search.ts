@@ -14,6 +14,7 @@ import type { CrashOptions } from './options.js';
 import { type CrashPoints, SeenStates } from './points.js';
 import type { CrashResult } from './result.js';
 import { sample } from './sample.js';
+import { clearSavedFailures } from './saved-failures.js';
 import { Interrupted } from './stops.js';
 
 const DEFAULT_STOP_AFTER = 100;
@@ -101,6 +102,7 @@ export async function search(history: History, points: CrashPoints, options: Sea
   if (judge.groups().length > MOST_EXPLAINED) {
     notes.push(`only the first ${MOST_EXPLAINED} failing crash points are explained`);
   }
+  if (options.save !== undefined) notes.push(...clearSavedFailures(options.save, history.pools));
   const failures = await explainFailures(cursor, points, judge, options);
   return { complete, search: kind, explored, failed, failures, ...(list && { states: list.states }), notes };
 }
