@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -75,24 +75,20 @@ export async function compileC(program: CProgram): Promise<string> {
 
   // Built under another name and renamed, so that a second pmscope never runs half a file.
   withFile('write', folder, () => mkdirSync(folder, { recursive: true }));
-  const draft = withFile('write', folder, () => mkdtempSync(join(folder, 'draft-')));
+  const draft = scratchFolder(folder);
   const abort = new AbortController();
-  const discard = (): void => {
-    abort.abort();
-    rmSync(draft, { recursive: true, force: true });
-  };
-  const forget = onAbort(discard);
+  const forget = onAbort(() => abort.abort());
   try {
     const [command, ...words] = compiler.trim().split(/\s+/);
-    const args = [...words, ...flags, ...sources, '-o', join(draft, name), ...libraries];
+    const args = [...words, ...flags, ...sources, '-o', join(draft.path, name), ...libraries];
     const options = { env: { ...process.env, LC_ALL: 'C' }, signal: abort.signal, maxBuffer: 1 << 26 };
     await promisify(execFile)(command, args, options).catch((error) => {
       throw explain(name, compiler, error);
     });
-    renameSync(join(draft, name), executable);
+    renameSync(join(draft.path, name), executable);
     return executable;
   } finally {
-    discard();
     forget();
+    draft.remove();
   }
 }

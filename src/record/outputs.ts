@@ -2,9 +2,8 @@ import { chmodSync, closeSync, openSync, readSync, realpathSync, renameSync, rmS
 import { join, parse } from 'node:path';
 import { onAbort } from '../support/cleanup.js';
 import { withFile } from '../support/errors.js';
-import { OutputFile, writeWhole } from '../support/output-file.js';
-
-let drafts = 0;
+import { draftPath } from '../support/leftovers.js';
+import { OutputFile, refuseDatabase, writeWhole } from '../support/output-file.js';
 
 /** Which process's trace is the output is known only at the end, so each is written to a draft first. */
 export class Outputs {
@@ -29,7 +28,7 @@ export class Outputs {
   }
 
   draft(): string {
-    const path = `${this.special ? join(this.folder, 'trace') : this.target}.${process.pid}-${drafts++}.draft`;
+    const path = draftPath(this.special ? join(this.folder, 'trace') : this.target);
     this.paths.push(path);
     return path;
   }
@@ -42,6 +41,7 @@ export class Outputs {
       await copy(draft, path);
       return path;
     }
+    refuseDatabase(path);
     if (nth === 0 && this.mode !== undefined) chmodSync(draft, this.mode);
     withFile('write', path, () => renameSync(draft, nth === 0 ? this.target : path));
     return path;

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { withFile } from './errors.js';
+import { scratchPrefix } from './leftovers.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const pending = new Set<() => void>();
@@ -36,6 +36,22 @@ export function onAbort(action: () => void): () => void {
   };
 }
 
+/**
+ * Makes something that `undo` takes away again if the process ends before `forget` is called. The watch starts first,
+ * since a signal that nobody listens for ends the process at once.
+ */
+export function makeUndoable<T>(make: () => T, undo: (made: T) => void): { made: T; forget(): void } {
+  const forget = onAbort(() => undo(made));
+  let made: T;
+  try {
+    made = make();
+  } catch (error) {
+    forget();
+    throw error;
+  }
+  return { made, forget };
+}
+
 /** Gives the event loop a turn, so that Ctrl-C and progress are handled. */
 export function breathe(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
@@ -46,15 +62,17 @@ export interface ScratchFolder {
   remove(): void;
 }
 
-/** A private temporary folder. It goes away on `remove()`, at exit or on Ctrl-C. */
+/** A private temporary folder. It goes away on `remove()`, at exit or on Ctrl-C, and after a kill with the next run. */
 export function scratchFolder(parent: string = tmpdir()): ScratchFolder {
-  const path = withFile('write', parent, () => mkdtempSync(join(parent, 'pmscope-')));
-  const erase = (): void => rmSync(path, { recursive: true, force: true });
-  const forget = onAbort(erase);
+  const erase = (path: string): void => rmSync(path, { recursive: true, force: true });
+  const { made: path, forget } = makeUndoable(
+    () => withFile('write', parent, () => mkdtempSync(scratchPrefix(parent))),
+    erase,
+  );
   return {
     path,
     remove(): void {
-      erase();
+      erase(path);
       forget();
     },
   };

@@ -14,9 +14,11 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { threadId } from 'node:worker_threads';
-import { breathe, onAbort } from './cleanup.js';
+import { breathe, makeUndoable } from './cleanup.js';
 import { InputError, withFile } from './errors.js';
+import { draftPath } from './leftovers.js';
+
+const SQLITE_MAGIC = 'SQLite format 3\0';
 
 function statOrNothing(path: string): Stats | undefined {
   try {
@@ -35,6 +37,25 @@ export function refuseOverwriting(output: string, inputs: readonly string[]): vo
     if (source?.ino === target.ino && source.dev === target.dev) {
       throw new InputError(`the output ${output} is also an input; choose another name`);
     }
+  }
+}
+
+function isDatabase(path: string): boolean {
+  const head = Buffer.alloc(SQLITE_MAGIC.length);
+  try {
+    const descriptor = openSync(path, 'r');
+    readSync(descriptor, head);
+    closeSync(descriptor);
+  } catch {
+    return false;
+  }
+  return head.toString('latin1') === SQLITE_MAGIC;
+}
+
+/** No output is a database, so a database under its name is a slip, and one that would lose every stored run. */
+export function refuseDatabase(output: string): void {
+  if (statOrNothing(output)?.isFile() && isDatabase(output)) {
+    throw new InputError(`the output ${output} is a database; choose another name`);
   }
 }
 
@@ -82,9 +103,6 @@ class Spool extends DescriptorSink {
   }
 }
 
-let opened = 0;
-const draftName = (path: string): string => `${path}.${process.pid}-${threadId}-${opened++}.part`;
-
 /** A file that appears under its name whole or not at all. Devices and pipes are written in place. */
 export class OutputFile extends DescriptorSink {
   private readonly target: string;
@@ -93,20 +111,26 @@ export class OutputFile extends DescriptorSink {
   private readonly spools: Spool[] = [];
 
   constructor(path: string) {
+    refuseDatabase(path);
     const existing = statOrNothing(path);
     const target = existing?.isFile() ? realpathSync(path) : path;
-    const draft = !existing || existing.isFile() ? draftName(target) : undefined;
-    super(
-      path,
-      withFile('write', path, () => openSync(draft ?? path, 'w', existing?.mode)),
+    const draft = !existing || existing.isFile() ? draftPath(target) : undefined;
+    if (path.endsWith('/')) throw new InputError(`cannot write ${path}: it names a folder, not a file`);
+    const open = (name: string): number => withFile('write', path, () => openSync(name, 'w', existing?.mode));
+    // Opening a pipe waits for its reader, and a signal that is listened for could not end that wait.
+    const inPlace = draft === undefined ? open(path) : undefined;
+    const { made: descriptor, forget } = makeUndoable(
+      () => inPlace ?? open(draft as string),
+      () => this.discard(),
     );
+    super(path, descriptor);
     this.target = target;
     this.draft = draft;
-    this.forget = onAbort(() => this.discard());
+    this.forget = forget;
   }
 
   spool(headRoom: number): Spool {
-    const draft = draftName(this.draft ? this.target : join(tmpdir(), 'pmscope'));
+    const draft = draftPath(this.draft ? this.target : join(tmpdir(), 'pmscope'));
     const spool = new Spool(this.path, draft, headRoom, this.draft ? statSync(this.draft).mode | 0o200 : 0o600);
     this.spools.push(spool);
     return spool;
@@ -134,6 +158,8 @@ export class OutputFile extends DescriptorSink {
 
   commit(): void {
     this.close();
+    // The same command may have made one there meanwhile.
+    refuseDatabase(this.path);
     withFile('write', this.path, () => this.draft && renameSync(this.draft, this.target));
     this.discard();
   }

@@ -118,7 +118,7 @@ test('Ctrl-C keeps the finished points and leaves no files; the rerun does the r
   await until('a point is stored', () => existsSync(db) && query('SELECT run FROM runs', { db }).rows.length > 0);
   const whileRunning = readdirSync(TMPDIR, { recursive: true });
   child.kill('SIGINT');
-  expect(whileRunning).toEqual([expect.stringMatching(/^pmscope-\w+$/)]);
+  expect(whileRunning).toEqual([expect.stringMatching(/^pmscope-[\w-]+$/)]);
   expect(await ended).toEqual([null, 'SIGINT']);
   expect(readdirSync(TMPDIR)).toEqual([]);
   rmSync(gate);

@@ -1,6 +1,7 @@
 import { closeSync, ftruncateSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, withFile } from '../../support/errors.js';
+import { draftPath } from '../../support/leftovers.js';
 import { refuseOverwriting } from '../../support/output-file.js';
 import { writeAll } from './first-contents.js';
 import type { CrashImage, Pool } from './image.js';
@@ -25,7 +26,7 @@ export function writeImageFiles(image: CrashImage, folder: string): string[] {
 }
 
 function writeSparse(path: string, image: CrashImage, pool: Pool): void {
-  const draft = `${path}.${process.pid}.part`;
+  const draft = draftPath(path);
   const descriptor = openSync(draft, 'w', 0o600);
   let run = { offset: 0, place: 0, size: 0 };
   const writeRun = (): void => {
