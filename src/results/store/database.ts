@@ -1,12 +1,9 @@
 import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import type BetterSqlite from 'better-sqlite3';
 import { InputError, messageOf, withFile } from '../../support/errors.js';
 import { APPLICATION_ID, SCHEMA, type Schema } from './schema.js';
-
-// An import would first scan the package for its exports, which takes longer than opening a database.
-const Database: typeof BetterSqlite = createRequire(import.meta.url)('better-sqlite3');
+import { sqlite } from './sqlite.js';
 
 export type Connection = BetterSqlite.Database;
 export type Access = 'read' | 'write';
@@ -30,7 +27,7 @@ export function withDatabase<T>(access: Access, path: string, action: () => T): 
   try {
     return action();
   } catch (error) {
-    const cause = error instanceof Database.SqliteError ? CAUSES[error.code.split('_')[1]] : undefined;
+    const cause = error instanceof sqlite().SqliteError ? CAUSES[error.code.split('_')[1]] : undefined;
     throw cause ? new InputError(`cannot ${access} ${path}: ${cause} (${messageOf(error)})`) : error;
   }
 }
@@ -54,13 +51,13 @@ function headerOf(connection: Connection): Header {
 function quietHeader(path: string): Header | undefined {
   let connection: Connection | undefined;
   try {
-    connection = new Database(resolve(path), { readonly: true, timeout: LOCK_WAIT_MS });
+    connection = new (sqlite())(resolve(path), { readonly: true, timeout: LOCK_WAIT_MS });
     connection.pragma('locking_mode = EXCLUSIVE');
     const header = headerOf(connection);
     // Another process has only just created it.
     return connection.pragma('page_count', { simple: true }) === 0 ? [APPLICATION_ID, 0] : header;
   } catch (error) {
-    if (error instanceof Database.SqliteError && error.code !== 'SQLITE_BUSY') return undefined;
+    if (error instanceof sqlite().SqliteError && error.code !== 'SQLITE_BUSY') return undefined;
     throw error;
   } finally {
     connection?.close();
@@ -114,7 +111,7 @@ function copyInMemory(connection: Connection, version: number): Connection {
   const image = version > 0 ? connection.serialize() : undefined;
   connection.close();
   // Bytes 18 and 19 would ask for a write-ahead log if the user has turned one on, and memory has none.
-  return new Database(image?.fill(1, 18, 20) ?? ':memory:');
+  return new (sqlite())(image?.fill(1, 18, 20) ?? ':memory:');
 }
 
 /**
@@ -130,7 +127,7 @@ export function openDatabase(path: string, access: Access, schema: Schema = SCHE
   else withFile('write', path, () => statSync(`${dirname(path)}/.`));
   return withDatabase(access, path, () => {
     // Absolute, so that ":memory:" and "file:x" are files too. Never `readonly`, which could not undo a killed write.
-    let connection = new Database(resolve(path), { timeout: LOCK_WAIT_MS });
+    let connection = new (sqlite())(resolve(path), { timeout: LOCK_WAIT_MS });
     try {
       const version = versionOf(connection, path, schema);
       if (version < schema.migrations.length) {

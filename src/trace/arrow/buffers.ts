@@ -1,23 +1,19 @@
-import { createRequire } from 'node:module';
 import { CompressionType } from 'apache-arrow/fb/compression-type';
 import type * as Lz4 from 'lz4-napi';
-import zstd from 'zstd-napi/binding.js';
+import { loadNative } from '../../support/native.js';
+import { zstd } from '../../support/zstd.js';
 
 /** In a compressed batch, each buffer's decompressed length comes before it, or -1 where it is stored as it is. */
 export const PREFIX_BYTES = 8;
 export const STORED_RAW = -1n;
 
-let zstdContext: zstd.DCtx | undefined;
 let lz4: typeof Lz4 | undefined;
 
 /** Returns how many bytes the payload holds. */
 function decompress(codec: CompressionType, payload: Buffer, target: Uint8Array): number {
-  if (codec === CompressionType.ZSTD) {
-    zstdContext ??= new zstd.DCtx();
-    return zstdContext.decompress(target, payload);
-  }
+  if (codec === CompressionType.ZSTD) return zstd().decompress(target, payload);
   // Only other libraries write LZ4.
-  lz4 ??= createRequire(import.meta.url)('lz4-napi') as typeof Lz4;
+  lz4 ??= loadNative<typeof Lz4>('lz4-napi', 'an Arrow file compressed with LZ4');
   const bytes = lz4.decompressFrameSync(payload);
   bytes.copy(target);
   return bytes.length;

@@ -1,4 +1,4 @@
-import zstd from 'zstd-napi/binding.js';
+import { compressBound, zstd } from '../../support/zstd.js';
 import { isConstant } from '../batch.js';
 import { PREFIX_BYTES, STORED_RAW } from './buffers.js';
 
@@ -40,7 +40,7 @@ function worthStoringRaw(buffers: readonly Uint8Array[], spans: readonly Span[],
 
 /** Compresses the buffers of one message after another into a reused body. */
 export class BodyEncoder {
-  private readonly context = new zstd.CCtx();
+  private readonly zstd = zstd();
   private body = Buffer.alloc(0);
   private readonly constants: { key: string; packed: Buffer }[] = [];
   private raw = new Set<number>();
@@ -52,7 +52,7 @@ export class BodyEncoder {
   constructor(private readonly compact: boolean) {}
 
   encode(buffers: readonly Uint8Array[], rows: number): { body: Uint8Array; spans: Span[] } {
-    const most = buffers.reduce((sum, { length }) => sum + padded(PREFIX_BYTES + zstd.compressBound(length)), 0);
+    const most = buffers.reduce((sum, { length }) => sum + padded(PREFIX_BYTES + compressBound(length)), 0);
     if (this.body.length < most) this.body = Buffer.allocUnsafe(most);
     this.rows += rows;
     const sampling = !this.compact && this.rows > COMPACT_EVENTS && this.messages++ % SAMPLE_EVERY === 0;
@@ -72,11 +72,11 @@ export class BodyEncoder {
   /** A constant column is compressed once. */
   private compress(buffer: Uint8Array, target: Buffer, index: number): number {
     if (!isConstant(buffer, buffer.length, 8)) {
-      return this.context.compress(target, buffer, buffer.length === this.hurriedLength ? HURRIED_LEVEL : ZSTD_LEVEL);
+      return this.zstd.compress(target, buffer, buffer.length === this.hurriedLength ? HURRIED_LEVEL : ZSTD_LEVEL);
     }
     const key = `${buffer.length} ${buffer.subarray(0, 8).join()}`;
     if (this.constants[index]?.key !== key) {
-      const packed = Buffer.from(target.subarray(0, this.context.compress(target, buffer, CONSTANT_LEVEL)));
+      const packed = Buffer.from(target.subarray(0, this.zstd.compress(target, buffer, CONSTANT_LEVEL)));
       this.constants[index] = { key, packed };
     }
     return this.constants[index].packed.copy(target);
