@@ -15,6 +15,8 @@ export const LINE_SHIFT: u64 = <u64>ctz(LINE_BYTES);
 /** Set in the number of a line that lives in DRAM, so that its write-back finds the right device. */
 export const DRAM_LINE: u64 = (<u64>1) << 60;
 
+/** The result is the same without them, which a test holds. */
+export const TAKES_SHORTCUTS: bool = !flag('run.plain');
 export const FIXED_TIMING: bool = choice('timing', 'overlapped|fixed') === 1;
 /** Whether the trace says where chains and branches hold the core up. If not, `cpu.ipc` includes them. */
 export const CHAINS: bool = flag('run.chains');

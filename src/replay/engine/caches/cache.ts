@@ -1,4 +1,17 @@
+import { TAKES_SHORTCUTS } from '../settings';
 import { randomBelow, scaled, scramble } from '../structures/hash';
+import { touch } from '../structures/touch';
+import {
+  INDEX_BYTES,
+  MOST_INDEXED_WAYS,
+  moveRank,
+  NOT_FOUND,
+  prepareMovesTo,
+  rankOf,
+  reuseRank,
+  tagOfRank,
+} from './set-index';
+import { cleanTag, DIRTY, isTagOf, MISSED } from './tag';
 
 export enum Replacement {
   Lru = 0,
@@ -6,27 +19,12 @@ export enum Replacement {
   Random = 2,
 }
 
-/** A tag is `(line + 1) << 1 | DIRTY`, and 0 in an empty way. */
-export const DIRTY: u64 = 1;
-/** Set in what `access` returns on a miss. */
-export const MISSED: u64 = (<u64>1) << 63;
-
-// @inline
-export function lineOfTag(tag: u64): u64 {
-  return ((tag & ~MISSED) >> 1) - 1;
-}
-
-// @inline
-export function cleanTag(line: u64): u64 {
-  return (line + 1) << 1;
-}
-
-/** Keeps the compiler from dropping the reads of `warm`. */
-const sink = heap.alloc(8);
-
-/** One set-associative array of tags. Under LRU, each set is kept in order of recency. */
+/** One set-associative array of tags. An LRU set that has no index keeps the tags themselves in order of recency. */
 export class Cache {
-  private readonly tags: usize;
+  /** A bit for each way if the sets have an index, else 0. */
+  readonly indexedRanks: i32;
+  private readonly firstSet: usize;
+  private readonly setBytes: u32;
   /** Whether the low bits of a line choose its set. */
   private readonly masked: bool;
   private readonly trees: StaticArray<u64>;
@@ -37,61 +35,57 @@ export class Cache {
     readonly replacement: Replacement,
     private readonly hashed: bool,
   ) {
-    this.tags = (heap.alloc(sets * ways * 8 + 72) + 63) & ~63;
+    const isIndexed = TAKES_SHORTCUTS && replacement === Replacement.Lru && ways <= MOST_INDEXED_WAYS;
+    const setBytes = (<u32>INDEX_BYTES + ways * 8 + 15) & ~15;
+    this.indexedRanks = isIndexed ? (1 << ways) - 1 : 0;
+    this.setBytes = setBytes;
+    this.firstSet = (heap.alloc(sets * setBytes + 64) + 63) & ~63;
     this.masked = !hashed && popcnt(sets) === 1;
     this.trees = new StaticArray<u64>(replacement === Replacement.PseudoLru ? sets : 0);
+    if (isIndexed) prepareMovesTo(ways - 1);
   }
 
   /** Uses a line, bringing it in if need be. Returns 0 on a hit, else `MISSED` with the tag that it pushed out. */
   @inline access(line: u64, dirty: u64): u64 {
-    if (this.replacement !== Replacement.Lru) return this.accessInPlace(line, dirty);
     const set = this.setOf(line);
-    const end = set + this.ways * 8;
-    const wanted = cleanTag(line);
-    let carried = wanted | dirty;
-    let way = set;
-    do {
-      const tag = load<u64>(way);
-      store<u64>(way, carried);
-      if ((tag & ~DIRTY) === wanted) {
-        store<u64>(set, tag | dirty);
-        return 0;
-      }
-      carried = tag;
-      way += 8;
-    } while (way < end);
-    return carried | MISSED;
+    if (!this.indexedRanks) return this.accessWithoutIndex(set, line, dirty);
+    if (this.useIfIndexed(set, line, dirty)) return 0;
+    const oldest = this.ways - 1;
+    const way = tagOfRank(set, oldest);
+    const pushedOut = load<u64>(way);
+    store<u64>(way, cleanTag(line) | dirty);
+    reuseRank(set, oldest, line);
+    return pushedOut | MISSED;
+  }
+
+  /** Uses a line if the set's index has it, and returns whether it does. */
+  @inline useIfIndexed(set: usize, line: u64, dirty: u64): bool {
+    const rank = rankOf(set, this.indexedRanks, line);
+    if (rank === NOT_FOUND) return false;
+    const way = tagOfRank(set, rank);
+    store<u64>(way, load<u64>(way) | dirty);
+    moveRank(set, rank, 0);
+    return true;
   }
 
   /** The address of the line's tag, or 0. It does not count as a use. */
-  @inline find(line: u64): usize {
-    // Two ways at a time. Past an odd number of them lies the next set, which cannot hold this line.
-    const wanted = i64x2.splat(cleanTag(line) | DIRTY);
-    const dirty = i64x2.splat(DIRTY);
-    let way = this.setOf(line);
-    for (const end = way + this.ways * 8; way < end; way += 16) {
-      const found = i64x2.bitmask(i64x2.eq(v128.or(v128.load(way), dirty), wanted));
-      if (found) return way + 8 * <usize>ctz(found);
-    }
-    return 0;
-  }
-
-  /** Under LRU: uses a line that `find` found at `way`. */
-  @inline promote(line: u64, way: usize, dirty: u64): void {
-    const tag = load<u64>(way);
-    for (const set = this.setOf(line); way > set; way -= 8) store<u64>(way, load<u64>(way - 8));
-    store<u64>(way, tag | dirty);
+  find(line: u64): usize {
+    const set = this.setOf(line);
+    if (!this.indexedRanks) return this.scan(set, line);
+    const rank = rankOf(set, this.indexedRanks, line);
+    return rank === NOT_FOUND ? 0 : tagOfRank(set, rank);
   }
 
   /** Drops a line. Returns the tag that it had, or 0. */
-  remove(line: u64): u64 {
-    let way = this.find(line);
-    if (!way) return 0;
+  @inline remove(line: u64): u64 {
+    const set = this.setOf(line);
+    if (!this.indexedRanks) return this.removeWithoutIndex(set, line);
+    const rank = rankOf(set, this.indexedRanks, line);
+    if (rank === NOT_FOUND) return 0;
+    const way = tagOfRank(set, rank);
     const tag = load<u64>(way);
-    if (this.replacement === Replacement.Lru) {
-      for (const last = this.setOf(line) + this.ways * 8 - 8; way < last; way += 8) store<u64>(way, load<u64>(way, 8));
-    }
     store<u64>(way, 0);
+    moveRank(set, rank, this.ways - 1);
     return tag;
   }
 
@@ -104,36 +98,92 @@ export class Cache {
     return tag;
   }
 
-  /** Reads a line's set for no result. WebAssembly has no prefetch, but the host overlaps such reads' misses. */
+  /** Starts to bring a line's set into the host's own caches. */
   @inline warm(line: u64): void {
     const set = this.setOf(line);
-    store<u64>(sink, load<u64>(set) ^ load<u64>(set + this.ways * 8 - 8));
+    const setBytes = this.setBytes;
+    touch(set);
+    touch(set + (setBytes >> 1));
+    touch(set + setBytes - 1);
+  }
+
+  /** The tag of the set's most recently used line, if a hit on that one changes nothing. */
+  @inline latestTag(set: usize): u64 {
+    return this.replacement === Replacement.PseudoLru ? 0 : load<u64>(tagOfRank(set, 0));
+  }
+
+  /** Under LRU, the tag that a miss of this line would push out. */
+  @inline nextVictim(line: u64): u64 {
+    return this.tagIn(this.setOf(line), this.ways - 1);
   }
 
   /** The tag at a position below `sets * ways`. */
   tagAt(position: u32): u64 {
-    return load<u64>(this.tags + position * 8);
+    return this.tagIn(this.firstSet + (position / this.ways) * this.setBytes, position % this.ways);
   }
 
   @inline setOf(line: u64): usize {
     let index = <u32>line & (this.sets - 1);
     if (!this.masked) index = this.hashed ? scaled(scramble(line), this.sets) : <u32>(line % this.sets);
-    return this.tags + index * this.ways * 8;
+    return this.firstSet + index * this.setBytes;
   }
 
-  private accessInPlace(line: u64, dirty: u64): u64 {
-    const set = this.setOf(line);
-    const index = <i32>((set - this.tags) / (this.ways * 8));
-    const found = this.find(line);
-    const way = found ? found : set + this.victimWay(set, index) * 8;
+  @inline private tagIn(set: usize, rank: u32): u64 {
+    return load<u64>(this.indexedRanks ? tagOfRank(set, rank) : set + INDEX_BYTES + 8 * rank);
+  }
+
+  private scan(set: usize, line: u64): usize {
+    // Two ways at a time. An odd number of them is followed by an empty one.
+    const wanted = i64x2.splat(cleanTag(line) | DIRTY);
+    const dirty = i64x2.splat(DIRTY);
+    let way = set + INDEX_BYTES;
+    for (const end = way + this.ways * 8; way < end; way += 16) {
+      const found = i64x2.bitmask(i64x2.eq(v128.or(v128.load(way), dirty), wanted));
+      if (found) return way + 8 * <usize>ctz(found);
+    }
+    return 0;
+  }
+
+  private removeWithoutIndex(set: usize, line: u64): u64 {
+    let way = this.scan(set, line);
+    if (!way) return 0;
+    const tag = load<u64>(way);
+    if (this.replacement === Replacement.Lru) {
+      for (const last = set + INDEX_BYTES + this.ways * 8 - 8; way < last; way += 8) store<u64>(way, load<u64>(way, 8));
+    }
+    store<u64>(way, 0);
+    return tag;
+  }
+
+  private accessWithoutIndex(set: usize, line: u64, dirty: u64): u64 {
+    if (this.replacement !== Replacement.Lru) return this.accessInPlace(set, line, dirty);
+    const tags = set + INDEX_BYTES;
+    let carried = cleanTag(line) | dirty;
+    for (let way = tags, end = tags + this.ways * 8; way < end; way += 8) {
+      const tag = load<u64>(way);
+      store<u64>(way, carried);
+      if (isTagOf(tag, line)) {
+        store<u64>(tags, tag | dirty);
+        return 0;
+      }
+      carried = tag;
+    }
+    return carried | MISSED;
+  }
+
+  private accessInPlace(set: usize, line: u64, dirty: u64): u64 {
+    const tags = set + INDEX_BYTES;
+    const index = <i32>((set - this.firstSet) / this.setBytes);
+    const found = this.scan(set, line);
+    const way = found ? found : tags + this.victimWay(tags, index) * 8;
     const tag = load<u64>(way);
     store<u64>(way, (found ? tag : cleanTag(line)) | dirty);
-    if (this.replacement === Replacement.PseudoLru) this.walkTree(index, <i32>((way - set) >> 3));
+    if (this.replacement === Replacement.PseudoLru) this.walkTree(index, <i32>((way - tags) >> 3));
     return found ? 0 : tag | MISSED;
   }
 
-  private victimWay(set: usize, index: i32): u32 {
-    for (let way: u32 = 0; way < this.ways; way++) if (!load<u64>(set + way * 8)) return way;
+  private victimWay(tags: usize, index: i32): u32 {
+    for (let way: u32 = 0; way < this.ways; way++) if (!load<u64>(tags + way * 8)) return way;
     return this.replacement === Replacement.Random ? randomBelow(this.ways) : this.walkTree(index, -1);
   }
 

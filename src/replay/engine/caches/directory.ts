@@ -1,7 +1,7 @@
 import { Table } from '../structures/table';
-import { lineOfTag } from './cache';
 import { Core, cores, levels, PRIVATE_LEVELS } from './levels';
 import { CORES_PER_SOCKET, MOST_CORES, placeOfThread, SOCKETS } from './sockets';
+import { lineOfTag } from './tag';
 
 // Which cores may hold each line. Evictions are not tracked: a stale entry is dropped when a probe finds it out, or
 // when the directory outgrows the caches and is rebuilt from them.
@@ -19,8 +19,9 @@ function rebuild(): void {
       const cache = cores[index].caches[level];
       lines += levels[level].lines;
       for (let position: u32 = 0; position < levels[level].lines; position++) {
-        if (!cache.tagAt(position)) continue;
-        const record = holders.obtain(lineOfTag(cache.tagAt(position)));
+        const tag = cache.tagAt(position);
+        if (!tag) continue;
+        const record = holders.obtain(lineOfTag(tag));
         store<u64>(record, load<u64>(record) | cores[index].bit);
       }
     }

@@ -1,7 +1,8 @@
-import { DIRTY, lineOfTag, MISSED } from './cache';
+import { Cache } from './cache';
 import { coherent, coresOfSocket, holdersOf, knownHolders, socketLeaders, tidyDirectory } from './directory';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels, PRIVATE_LEVELS } from './levels';
 import { SOCKETS } from './sockets';
+import { DIRTY, lineOfTag, MISSED } from './tag';
 
 // Where lines are, with no notion of time. An access says which level served it, or else one of these:
 export const FROM_MEMORY: i32 = -1;
@@ -22,8 +23,8 @@ export function takeEvictedCount(): i32 {
 let takenFromPeer = false;
 /** Whether the latest line that came from a peer came from another socket. */
 export let peerWasFar = false;
-/** Whether the access under way took a dirty line out of a victim cache. */
-let promotedDirty = false;
+/** By level: what the access under way got back from each cache that it missed. */
+const pushedOut = new StaticArray<u64>(LEVEL_COUNT);
 
 /** Cleans or drops a line in the levels [from, to) of a core. Returns its tags, or-ed together. */
 function probe(core: Core, from: i32, to: i32, line: u64, drop: bool): u64 {
@@ -55,28 +56,38 @@ function dropAbove(core: Core, level: i32, line: u64): u64 {
   return probeCores(holders, line, true) | probe(core, PRIVATE_LEVELS, level, line, true);
 }
 
-/** Gives a level a line that the one above it no longer wants. */
-function passDown(core: Core, level: i32, line: u64, dirty: u64): void {
-  if (level === LEVEL_COUNT) {
-    if (dirty) evicted[evictedCount++] = line;
-    return;
-  }
+/** The dirty bit of a line that leaves a level, once those above have given it up where they must. */
+// @inline
+function leave(core: Core, level: i32, tag: u64): u64 {
   const stats = levels[level];
-  const isVictimCache = stats.inclusion === Inclusion.Victim;
-  if (!dirty && !isVictimCache) return;
-  const out = core.caches[level].access(line, dirty);
-  if (!isVictimCache) {
-    if (out) stats.misses++;
-    else stats.hits++;
-  }
-  if (out & ~MISSED) evict(core, level, out);
+  if (stats.inclusion === Inclusion.Inclusive) tag |= dropAbove(core, level, lineOfTag(tag));
+  stats.evictionWritebacks += tag & DIRTY;
+  return tag & DIRTY;
 }
 
-function evict(core: Core, level: i32, tag: u64): void {
-  const line = lineOfTag(tag);
-  if (levels[level].inclusion === Inclusion.Inclusive) tag |= dropAbove(core, level, line);
-  levels[level].evictionWritebacks += tag & DIRTY;
-  passDown(core, level + 1, line, tag & DIRTY);
+/** Gives a level a line that the one above it no longer wants, and the next level what that pushes out. */
+function passDown(core: Core, level: i32, line: u64, dirty: u64): void {
+  for (; level < LEVEL_COUNT; level++) {
+    const stats = levels[level];
+    const isVictimCache = stats.inclusion === Inclusion.Victim;
+    if (!isVictimCache && !dirty) return;
+    const out = core.caches[level].access(line, dirty);
+    if (!isVictimCache) {
+      if (out) stats.misses++;
+      else stats.hits++;
+    }
+    if (!(out & ~MISSED)) return;
+    line = lineOfTag(out);
+    dirty = leave(core, level, out);
+  }
+  noteEvicted(line, dirty);
+}
+
+/** Has no branch, since the host cannot predict which lines are dirty. */
+// @inline
+function noteEvicted(line: u64, dirty: u64): void {
+  evicted[evictedCount] = line;
+  evictedCount += <i32>dirty;
 }
 
 /** Looks for a line in the other cores. A dirty copy is the only one; it becomes clean, and its data goes down. */
@@ -99,43 +110,68 @@ function shareFromPeer(core: Core, line: u64): bool {
 /** Looks for a line in the other sockets' shared caches. A dirty copy becomes clean, and its data goes to memory. */
 function shareFromFarSocket(core: Core, line: u64): bool {
   const tags = probeFarSockets(core, line, false);
-  passDown(core, LEVEL_COUNT, line, tags & DIRTY);
+  noteEvicted(line, tags & DIRTY);
   if (tags) peerWasFar = true;
   return tags !== 0;
 }
 
-function fetch(core: Core, level: i32, line: u64, dirty: u64, counted: u64): i32 {
-  if (coherent && level === PRIVATE_LEVELS && (takenFromPeer || shareFromPeer(core, line))) return FROM_PEER;
-  if (level === LEVEL_COUNT) return SOCKETS > 1 && shareFromFarSocket(core, line) ? FROM_PEER : FROM_MEMORY;
-  const stats = levels[level];
-  const cache = core.caches[level];
-  let out: u64;
-  if (stats.inclusion === Inclusion.Victim) {
-    const tag = cache.remove(line);
-    promotedDirty = (tag & DIRTY) !== 0;
-    out = tag ? 0 : MISSED;
-  } else {
-    out = cache.access(line, dirty);
+/** Goes down from the level `first` until the line is found, and then makes room for it on the way back up. */
+function fetch(core: Core, first: i32, line: u64, dirty: u64, counted: u64): i32 {
+  const caches = core.caches;
+  let level = first;
+  let source = FROM_PEER;
+  // A victim cache gives up its line, so the level above takes over the duty to write it back.
+  let promoted: u64 = 0;
+  for (; ; level++) {
+    if (coherent && level === PRIVATE_LEVELS && (takenFromPeer || shareFromPeer(core, line))) break;
+    if (level === LEVEL_COUNT) {
+      if (SOCKETS === 1 || !shareFromFarSocket(core, line)) source = FROM_MEMORY;
+      break;
+    }
+    const stats = levels[level];
+    let out: u64;
+    if (stats.inclusion === Inclusion.Victim) {
+      promoted = caches[level].remove(line);
+      out = promoted ? 0 : MISSED;
+    } else {
+      out = caches[level].access(line, dirty);
+    }
+    if (!out) {
+      stats.hits += counted;
+      source = level;
+      break;
+    }
+    stats.misses += counted;
+    pushedOut[level] = out;
+    dirty = 0;
+    if (level === LEVEL_COUNT - 2 && !isWarmedAhead) {
+      // The last level's sets for this line, for its victim and for the likely next miss are all far from the host's core.
+      const last = caches[level + 1];
+      last.warm(line);
+      last.warm(lineOfTag(out));
+      last.warm(line + 1);
+    }
   }
-  if (!out) {
-    stats.hits += counted;
-    return level;
+  if (promoted & DIRTY) makeDirty(caches[level - 1], line);
+  while (level-- > first) {
+    const out = pushedOut[level];
+    if (out === MISSED) continue;
+    const leavesDirty = leave(core, level, out);
+    if (level + 1 === LEVEL_COUNT) noteEvicted(lineOfTag(out), leavesDirty);
+    else passDown(core, level + 1, lineOfTag(out), leavesDirty);
   }
-  stats.misses += counted;
-  if (level === LEVEL_COUNT - 2) {
-    // The last level's sets for this line, for its victim and for the likely next miss are all far from the host's core.
-    const last = core.caches[level + 1];
-    last.warm(line);
-    last.warm(lineOfTag(out));
-    last.warm(line + 1);
-  }
-  const source = fetch(core, level + 1, line, 0, counted);
-  if (promotedDirty) {
-    promotedDirty = false;
-    cache.access(line, DIRTY);
-  }
-  if (out !== MISSED) evict(core, level, out);
   return source;
+}
+
+function makeDirty(cache: Cache, line: u64): void {
+  cache.access(line, DIRTY);
+}
+
+let isWarmedAhead: bool = false;
+
+/** Says whether the caller warms the last level's sets itself, from the events to come. */
+export function setWarmedAhead(warmed: bool): void {
+  isWarmedAhead = warmed;
 }
 
 export function readLine(core: Core, line: u64): i32 {

@@ -1,7 +1,7 @@
 import { Cause } from '../../codes';
-import { cleanTag, DIRTY, Replacement } from '../caches/cache';
 import { FROM_MEMORY, readLine, writeLine } from '../caches/hierarchy';
 import { levels } from '../caches/levels';
+import { cleanTag, DIRTY, isTagOf } from '../caches/tag';
 import { farOwnershipNs } from '../memory/controller';
 import { CHAINS, count, FIXED_TIMING } from '../settings';
 import { later } from '../structures/later';
@@ -18,13 +18,6 @@ const nearest = levels[0];
 const HIT_CAUSE: Cause = CHAINS ? Cause.Chain : Cause.Cache;
 const FENCES_BYPASSED: i32 = count('cpu.fencesBypassed');
 const FENCES_BYPASSED_ON_WALK: i32 = min(FENCES_BYPASSED, count('cpu.fencesBypassedOnWalk'));
-
-/** The tag of the most recently used line in this line's set. A hit on that one changes nothing in the caches. */
-// @inline
-function latestTag(thread: Thread, line: u64): u64 {
-  const cache = thread.nearestCache;
-  return cache.replacement === Replacement.PseudoLru ? 0 : load<u64>(cache.setOf(line));
-}
 
 /** Under fixed timing, a miss stops the thread for the latency of whatever serves it. */
 function blockOnMiss(thread: Thread, line: u64, source: i32): f64 {
@@ -44,7 +37,9 @@ function timeLoadMiss(thread: Thread, line: u64, dep: u32, source: i32): f64 {
 // @inline
 export function loadCached(thread: Thread, line: u64, dep: u32): f64 {
   if (WRONG_PATH) thread.loadLines[thread.loads & 255] = line;
-  if ((latestTag(thread, line) & ~DIRTY) === cleanTag(line)) {
+  const cache = thread.nearestCache;
+  const set = cache.setOf(line);
+  if (isTagOf(cache.latestTag(set), line) || (thread.openLines.length === 0 && cache.useIfIndexed(set, line, 0))) {
     nearest.hits++;
   } else {
     closeIfOpen(thread, line);
@@ -91,7 +86,8 @@ function takeOwnership(thread: Thread, line: u64, dep: u32): i32 {
 /** Returns where the line came from. */
 // @inline
 export function storeCached(thread: Thread, line: u64, dep: u32): i32 {
-  if (latestTag(thread, line) !== (cleanTag(line) | DIRTY)) return takeOwnership(thread, line, dep);
+  const cache = thread.nearestCache;
+  if (cache.latestTag(cache.setOf(line)) !== (cleanTag(line) | DIRTY)) return takeOwnership(thread, line, dep);
   nearest.hits++;
   if (syncsLeaveDirtyLines) markPageDirty(line);
   if (thread.commitAt > thread.now()) bufferStore(thread, 0, Cause.StoreMiss);

@@ -4,7 +4,7 @@ import { onEvent, setting } from '../host';
 import { noteWholeStore } from '../memory/hot-lines';
 import { beginOperation, endOperation } from '../metrics/operations';
 import { Event } from '../schedule/event';
-import { CHAINS, DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, WATCHES_EVENTS } from '../settings';
+import { CHAINS, DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, TAKES_SHORTCUTS, WATCHES_EVENTS } from '../settings';
 import { later } from '../structures/later';
 import { loadCached, prefetchCached, storeCached } from './cached';
 import { approach, drainChains, finishChains, mispredict } from './chains';
@@ -113,7 +113,7 @@ function perform(thread: Thread, event: Event): void {
 }
 
 /** Whether loads and stores to write-back memory need nothing but the caches. */
-export const DIRECT_ACCESS: bool = !PAST_CACHES && !HARDWARE_PERSISTS && !WATCHES_EVENTS && !flag('run.plain');
+export const DIRECT_ACCESS: bool = !PAST_CACHES && !HARDWARE_PERSISTS && !WATCHES_EVENTS && TAKES_SHORTCUTS;
 
 /** Whether `accessDirectly` can stand for `execute`, as it can for most events. */
 // @inline

@@ -2,7 +2,8 @@ import { Slot } from '../../codes';
 import { HAS_FAR_MEMORY, socketOfModule } from '../caches/sockets';
 import { Thread } from '../core/thread';
 import { onRequest, setting } from '../host';
-import { addressOf, DRAM_LINE, FIXED_TIMING, flag, WATCHES_REQUESTS } from '../settings';
+import { reportWear } from '../metrics/wear-report';
+import { addressOf, count, DRAM_LINE, FIXED_TIMING, flag, WATCHES_REQUESTS } from '../settings';
 import { later } from '../structures/later';
 import { Device } from './device';
 import { DramCache } from './dram-cache';
@@ -11,7 +12,7 @@ import { Wear } from './wear';
 
 // Routes each line that leaves the caches to its device.
 
-const wear = new Wear();
+const wear = new Wear(count('pm.wear.levelEvery'));
 export const pm = new Device('pm', wear);
 const dram = new Device('dram', null);
 const dramCache: DramCache | null = flag('memoryMode.enabled') ? new DramCache(dram, pm) : null;
@@ -21,10 +22,14 @@ const SHARED_WRITE_NS: f64 = setting('sharedChannel.writeNs');
 let dramInUse = false;
 
 /** When a request for PM gets past the channel that it shares with DRAM. */
+// @inline
 function admitted(line: u64, time: f64, sharedNs: f64): f64 {
   if (FIXED_TIMING) return time;
   if (line & DRAM_LINE) dramInUse = true;
-  if (line & DRAM_LINE || !dramInUse) return time;
+  return line & DRAM_LINE || !dramInUse ? time : pastSharedChannel(line, time, sharedNs);
+}
+
+function pastSharedChannel(line: u64, time: f64, sharedNs: f64): f64 {
   const start = dram.dimms[pm.dimmIndex(line) % dram.dimms.length].link.channel.book(time, sharedNs);
   // The controller's queues hide a short wait.
   return later(time, start - pm.settings.writeQueueLines * sharedNs);
@@ -91,7 +96,7 @@ export function writeMemory(thread: Thread, line: u64, time: f64): f64 {
 export function reportMemory(time: f64): void {
   pm.report(time);
   dram.report(time);
-  wear.report();
+  reportWear(wear.writes);
   const cache = dramCache;
   if (cache) cache.report();
 }

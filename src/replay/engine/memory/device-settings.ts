@@ -6,6 +6,7 @@ export class DeviceSettings {
   readonly dimms: i32;
   readonly interleaveShift: u64;
   readonly blockShift: u64;
+  readonly linesPerBlock: u64;
   readonly blockBytes: f64;
   readonly readNs: f64;
   readonly writeNs: f64;
@@ -36,13 +37,13 @@ export class DeviceSettings {
   readonly hotWindowNs: f64;
   readonly hotReadNs: f64;
   readonly hotWriteNs: f64;
-  readonly levelEvery: u32;
   readonly levelNs: f64;
 
   constructor(path: string) {
     this.dimms = count(`${path}.dimms`);
     this.interleaveShift = linesShift(`${path}.interleave`);
     this.blockShift = linesShift(`${path}.blockBytes`);
+    this.linesPerBlock = (<u64>1) << linesShift(`${path}.blockBytes`);
     this.blockBytes = setting(`${path}.blockBytes`);
     this.readNs = setting(`${path}.readNs`);
     this.writeNs = setting(`${path}.writeNs`);
@@ -73,7 +74,6 @@ export class DeviceSettings {
     this.hotWindowNs = setting(`${path}.hotLine.windowNs`);
     this.hotReadNs = setting(`${path}.hotLine.readNs`);
     this.hotWriteNs = setting(`${path}.hotLine.writeNs`);
-    this.levelEvery = count(`${path}.wear.levelEvery`);
     this.levelNs = setting(`${path}.wear.levelNs`);
   }
 }

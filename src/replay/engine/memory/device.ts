@@ -36,21 +36,34 @@ export class Device {
     return <i32>((line >> this.settings.interleaveShift) % this.settings.dimms);
   }
 
-  private localLine(line: u64): u64 {
-    const shift = this.settings.interleaveShift;
-    return (((line >> shift) / this.settings.dimms) << shift) | (line & (((<u64>1) << shift) - 1));
+  /** Addresses go round the DIMMs, a stripe to each. This is the round that has the line. */
+  @inline private roundOf(line: u64): u64 {
+    return (line >> this.settings.interleaveShift) / this.settings.dimms;
   }
 
-  read(core: i32, line: u64, time: f64): f64 {
+  @inline private dimmOf(line: u64, round: u64): Dimm {
+    return this.dimms[<i32>((line >> this.settings.interleaveShift) - round * this.settings.dimms)];
+  }
+
+  @inline private localLine(line: u64, round: u64): u64 {
+    const shift = this.settings.interleaveShift;
+    return (round << shift) | (line & (((<u64>1) << shift) - 1));
+  }
+
+  @inline read(core: i32, line: u64, time: f64): f64 {
+    const traffic = this.traffic;
+    traffic.linesRead++;
+    if (!FIXED_TIMING) return this.readFromDimm(core, line, time);
+    traffic.blocksRead++;
+    return time + this.settings.readNs + this.settings.mediaLatencyNs;
+  }
+
+  private readFromDimm(core: i32, line: u64, time: f64): f64 {
     const settings = this.settings;
-    this.traffic.linesRead++;
-    if (FIXED_TIMING) {
-      this.traffic.blocksRead++;
-      return time + settings.readNs + settings.mediaLatencyNs;
-    }
-    const dimm = this.dimms[this.dimmIndex(line)];
+    const round = this.roundOf(line);
+    const dimm = this.dimmOf(line, round);
     const isAbsorbed = this.hotLines.isRewritten(line) && dimm.writeBuffer.holds(line);
-    const done = isAbsorbed ? time + settings.readNs : dimm.read(core, this.localLine(line), time);
+    const done = isAbsorbed ? time + settings.readNs : dimm.read(core, this.localLine(line, round), time);
     return later(done, this.hotLines.readableAt(line));
   }
 
@@ -62,11 +75,12 @@ export class Device {
       traffic.blocksWritten++;
       return time;
     }
-    const dimm = this.dimms[this.dimmIndex(line)];
+    const round = this.roundOf(line);
+    const dimm = this.dimmOf(line, round);
     const run = line === this.nextLines[core] ? this.runs[core] + 1 : 0;
     this.runs[core] = run;
     this.nextLines[core] = line + 1;
-    const taken = dimm.write(core, line, this.localLine(line), run, later(time, this.hotLines.writableAt(line)));
+    const taken = dimm.write(core, line, this.localLine(line, round), run, later(time, this.hotLines.writableAt(line)));
     this.hotLines.noteWrite(line, taken);
     return taken;
   }

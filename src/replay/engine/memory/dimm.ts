@@ -5,14 +5,22 @@ import { Media, Traffic } from './media';
 import { ReadBuffer } from './read-buffer';
 import { WriteBuffer } from './write-buffer';
 
-/** One module, with the channel and the controller's write queue that lead to it. */
+/**
+ * One module, with the link and the controller's write queue that lead to it.
+ *
+ *     read:   link ─► read buffer ─► media, on a miss ─► link
+ *     write:  write queue ─► link ─► write buffer ─► media, when a block is full or loses its place
+ *
+ * A write is done once the queue has taken it. So a writer feels what lies beyond only when that has fallen so far
+ * behind that the queue is full.
+ */
 export class Dimm {
   readonly link: Link;
   readonly writeBuffer: WriteBuffer;
   private readonly readBuffer: ReadBuffer;
   private readonly media: Media;
-  /** How far the media can fall behind before the write queue is full. */
-  private readonly mediaSlackNs: f64;
+  /** How long the media takes to write all that can wait for it, in the queue and in the module. */
+  private readonly fullBacklogNs: f64;
 
   constructor(
     private readonly settings: DeviceSettings,
@@ -23,28 +31,34 @@ export class Dimm {
     this.link = new Link(settings);
     this.readBuffer = new ReadBuffer(settings, media);
     this.writeBuffer = new WriteBuffer(settings, traffic, media);
-    const queuedBlocks = settings.writeQueueLines / <f64>((<u64>1) << settings.blockShift);
-    this.mediaSlackNs = (queuedBlocks + settings.drainBlocks) * settings.mediaWriteNs;
+    const blocksInQueue = settings.writeQueueLines / <f64>settings.linesPerBlock;
+    this.fullBacklogNs = (blocksInQueue + settings.drainBlocks) * settings.mediaWriteNs;
   }
 
   /** Returns when the line has reached the core. `localLine` is its number within this DIMM. */
-  read(core: i32, localLine: u64, time: f64): f64 {
-    const buffered = this.readBuffer.read(localLine, this.link.request(core, time));
-    return this.link.deliver(core, buffered) + this.settings.readNs;
+  @inline read(core: i32, localLine: u64, time: f64): f64 {
+    const askedAt = this.link.request(core, time);
+    const bufferedAt = this.readBuffer.read(localLine, askedAt);
+    const sentAt = this.link.deliver(core, bufferedAt);
+    return sentAt + this.settings.readNs;
   }
 
   /** Returns when the write queue has taken the line, which follows `run` consecutive ones from its core. */
-  write(core: i32, line: u64, localLine: u64, run: f64, time: f64): f64 {
-    const settings = this.settings;
+  @inline write(core: i32, line: u64, localLine: u64, run: f64, time: f64): f64 {
     this.readBuffer.invalidate(localLine);
     this.media.noteRun(run);
-    const linkRoom = this.link.send(core, time);
-    // Behind a busy media, the queue moves up a line at a time, not a block at a time.
-    let mediaRoom = this.media.writes.nextFree(time) - this.mediaSlackNs;
-    mediaRoom += this.writeBuffer.add(line, time, mediaRoom - time) * settings.mediaWriteNs;
-    const levelledAt = this.media.levelledAt;
-    // The request may come from before the levelling began.
-    const levelling = time >= levelledAt - settings.levelNs - this.mediaSlackNs;
-    return later(later(time, levelling ? levelledAt : 0), later(linkRoom, mediaRoom));
+    const linkHasRoomAt = this.link.send(core, time);
+    const mediaHasRoomAt = this.passToMedia(line, time);
+    const levellingEndsAt = this.media.levelling.holdsUpUntil(time, this.fullBacklogNs);
+    return later(later(time, levellingEndsAt), later(linkHasRoomAt, mediaHasRoomAt));
+  }
+
+  /** Puts a line in the write buffer. Returns when the media has caught up enough for the queue to have room for it. */
+  @inline private passToMedia(line: u64, time: f64): f64 {
+    const backlogEndsAt = this.media.writes.nextFree(time);
+    const blockHasRoomAt = backlogEndsAt - this.fullBacklogNs;
+    const shareOfBlockAhead = this.writeBuffer.add(line, time, blockHasRoomAt - time);
+    // The queue moves up a line at a time, so the later lines of a block get in while the media writes another.
+    return blockHasRoomAt + shareOfBlockAhead * this.settings.mediaWriteNs;
   }
 }

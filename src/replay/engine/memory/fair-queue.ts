@@ -1,6 +1,6 @@
 import { MOST_CORES } from '../caches/sockets';
 import { Calendar } from '../structures/calendar';
-import { later } from '../structures/later';
+import { earlier, later } from '../structures/later';
 
 /** Requests are summed up in rounds of this many. */
 const ROUND = 256;
@@ -38,10 +38,10 @@ export class FairQueue {
     if (duration === 0) return time;
     // A request that goes ahead still takes its time from the calendar, so the bandwidth holds.
     const inOrder = this.calendar.book(time, duration);
-    const start = min(inOrder, later(time + this.queueNs, this.nextTurnAt[core]));
+    const start = earlier(inOrder, later(time + this.queueNs, this.nextTurnAt[core]));
     // A request can be booked before others that were made earlier, but it still meets the queue that they keep up.
     const waited = time < this.latestStart + BOOKING_LAG_NS ? later(start, time + this.standingWaitNs) : start;
-    this.waitsNs += min(inOrder - time, this.queueNs);
+    this.waitsNs += earlier(inOrder - time, this.queueNs);
     this.busyNs += duration;
     this.recentCores |= (<u64>1) << (<u64>core);
     const contenders = <f64>popcnt(this.recentCores | this.earlierCores);

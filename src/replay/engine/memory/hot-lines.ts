@@ -1,3 +1,4 @@
+import { earlier } from '../structures/later';
 import { Recent } from '../structures/recent';
 import { DeviceSettings } from './device-settings';
 
@@ -37,14 +38,14 @@ export class HotLines {
     if (!record) return 0;
     const writes = changetype<Writes>(record);
     const finishedAt = writes.latestAt + this.settings.hotReadNs;
-    return line === overwritten ? min(finishedAt, writes.hotUntil) : finishedAt;
+    return line === overwritten ? earlier(finishedAt, writes.hotUntil) : finishedAt;
   }
 
   @inline writableAt(line: u64): f64 {
     const record = this.written.find(line);
     if (!record) return 0;
     const writes = changetype<Writes>(record);
-    return min(writes.latestAt + this.settings.hotWriteNs, writes.hotUntil);
+    return earlier(writes.latestAt + this.settings.hotWriteNs, writes.hotUntil);
   }
 
   noteWrite(line: u64, time: f64): void {

@@ -1,8 +1,8 @@
 import { Cache, Replacement } from '../caches/cache';
 import { Calendar } from '../structures/calendar';
-import { later } from '../structures/later';
+import { earlier, later } from '../structures/later';
 import { DeviceSettings } from './device-settings';
-import { Wear } from './wear';
+import { Levelling, Wear } from './wear';
 
 /** What the DIMMs of one device have done. Lines received = absorbed + written + still buffered. */
 export class Traffic {
@@ -29,10 +29,9 @@ const LONGEST_RUN: f64 = 256;
 /** The storage of one DIMM. Reads and writes have a bandwidth each, and take some of each other's. */
 export class Media {
   readonly writes: Calendar;
+  readonly levelling: Levelling;
   private readonly reads: Calendar;
   private readonly translations: Cache;
-  /** When wear levelling lets the latest write through. */
-  levelledAt: f64 = 0;
   /** The mean, over the latest lines written, of how many consecutive ones came before each. */
   private usualRun: f64 = 0;
 
@@ -42,6 +41,7 @@ export class Media {
   ) {
     this.reads = new Calendar(settings.mediaReadNs);
     this.writes = new Calendar(settings.mediaWriteNs);
+    this.levelling = new Levelling(settings);
     const ways = max(1, min(TRANSLATION_WAYS, settings.translations));
     this.translations = new Cache(max(1, settings.translations / ways), ways, Replacement.Lru, false);
   }
@@ -65,12 +65,12 @@ export class Media {
     const patienceNs = settings.readWaitNs + this.usualRun * settings.runWaitNs;
     if (backlogNs <= 0 || patienceNs === 0) return 0;
     // It overtakes at most a full write buffer, or enough readers would starve the writers.
-    return later(min(backlogNs, patienceNs), backlogNs - settings.writeBlocks * settings.mediaWriteNs);
+    return later(earlier(backlogNs, patienceNs), backlogNs - settings.writeBlocks * settings.mediaWriteNs);
   }
 
   /** Notes a line that follows `run` consecutive ones from the same core. */
   noteRun(run: f64): void {
-    this.usualRun += (min(run, LONGEST_RUN) - this.usualRun) / QUEUED_LINES;
+    this.usualRun += (earlier(run, LONGEST_RUN) - this.usualRun) / QUEUED_LINES;
   }
 
   /** Writes a block of which `lines` are new; the rest is read first. */
@@ -79,7 +79,7 @@ export class Media {
     const traffic = this.traffic;
     traffic.blocksWritten++;
     traffic.linesWritten += lines;
-    if (lines < 1 << (<i32>settings.blockShift)) {
+    if (lines < <i32>settings.linesPerBlock) {
       traffic.partialBlocks++;
       traffic.blocksRead++;
     }
@@ -87,10 +87,8 @@ export class Media {
     const start = this.writes.book(time, settings.mediaWriteNs);
     traffic.drainedAt = later(traffic.drainedAt, start + settings.mediaWriteNs);
     const wear = traffic.wear;
-    if (!wear) return;
-    const writes = wear.add(block);
-    if (!settings.levelEvery || writes % settings.levelEvery) return;
+    if (!wear || !wear.isDueToMoveAfterWrite(block)) return;
     traffic.levellingStalls++;
-    this.levelledAt = start + settings.levelNs;
+    this.levelling.startMove(start);
   }
 }

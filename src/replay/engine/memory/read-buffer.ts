@@ -1,5 +1,5 @@
 import { later } from '../structures/later';
-import { Table } from '../structures/table';
+import { Slots } from '../structures/slots';
 import { DeviceSettings } from './device-settings';
 import { Media } from './media';
 
@@ -12,15 +12,14 @@ class HeldBlock {
 
 /** The blocks that a DIMM read last. The oldest makes room. Lines are numbered within the DIMM. */
 export class ReadBuffer {
-  private readonly held: Table = new Table(offsetof<HeldBlock>());
-  private readonly order: StaticArray<u64>;
+  private readonly held: Slots;
   private oldest: i32 = 0;
 
   constructor(
     private readonly settings: DeviceSettings,
     private readonly media: Media,
   ) {
-    this.order = new StaticArray<u64>(settings.readBlocks);
+    this.held = new Slots(settings.readBlocks, offsetof<HeldBlock>());
   }
 
   /** Returns when the line is in the buffer. */
@@ -41,19 +40,19 @@ export class ReadBuffer {
     return readyAt;
   }
 
-  invalidate(line: u64): void {
+  @inline invalidate(line: u64): void {
     const record = this.held.find(line >> this.settings.blockShift);
     if (record) changetype<HeldBlock>(record).stale |= this.bit(line);
   }
 
-  private bit(line: u64): u64 {
-    return (<u64>1) << (line & (((<u64>1) << this.settings.blockShift) - 1));
+  @inline private bit(line: u64): u64 {
+    return (<u64>1) << (line & (this.settings.linesPerBlock - 1));
   }
 
-  private admit(block: u64): usize {
-    if (<i32>this.held.size === this.order.length) this.held.remove(this.order[this.oldest]);
-    this.order[this.oldest] = block;
-    if (++this.oldest === this.order.length) this.oldest = 0;
-    return this.held.obtain(block);
+  @inline private admit(block: u64): usize {
+    const record = this.held.recordAt(this.oldest);
+    this.held.assign(record, block);
+    this.oldest = select<i32>(0, this.oldest + 1, this.oldest + 1 === this.settings.readBlocks);
+    return record;
   }
 }

@@ -1,80 +1,37 @@
-import { emit } from '../host';
-import { Table } from '../structures/table';
+import { Counters } from '../structures/counters';
+import { DeviceSettings } from './device-settings';
 
-const GROUP_BITS: u64 = 3;
-const GROUP: u32 = 8;
-const HOTTEST = 20;
-const BANDS: u32 = 256;
-
-/** Writes per media block. Neighbours share a record, since they tend to be written together. */
+/** How often each block of a device's media has been written. */
 export class Wear {
-  private readonly groups: Table = new Table(4 * GROUP);
+  readonly writes: Counters;
 
-  /** Counts a write, and returns the block's total. */
-  add(block: u64): u32 {
-    const counter = this.groups.obtain(block >> GROUP_BITS) + 4 * (<u32>block & (GROUP - 1));
-    store<u32>(counter, load<u32>(counter) + 1);
-    return load<u32>(counter);
+  constructor(private readonly levelEvery: u32) {
+    this.writes = new Counters(levelEvery ? levelEvery : u32.MAX_VALUE);
   }
 
-  /** Reports the hottest blocks, and the writes in bands of addresses. */
-  report(): void {
-    const groups = this.groups;
-    const blocks = new StaticArray<u64>(HOTTEST + 1);
-    const counts = new StaticArray<u32>(HOTTEST + 1);
-    const bands = new Table(16);
-    const shift = this.bandShift();
-    let written: f64 = 0;
-    for (let position: u32 = 0; position < groups.capacity; position++) {
-      const record = groups.recordAt(position);
-      for (let member: u32 = 0; record && member < GROUP; member++) {
-        const writes = load<u32>(record + 4 * member);
-        if (!writes) continue;
-        const block = (groups.keyAt(position) << GROUP_BITS) + member;
-        written++;
-        const band = bands.obtain(block >> shift);
-        store<f64>(band, load<f64>(band) + writes);
-        store<f64>(band, max(load<f64>(band, 8), writes), 8);
-        let rank = HOTTEST;
-        for (
-          ;
-          rank > 0 && (counts[rank - 1] === writes ? blocks[rank - 1] > block : counts[rank - 1] < writes);
-          rank--
-        ) {
-          blocks[rank] = blocks[rank - 1];
-          counts[rank] = counts[rank - 1];
-        }
-        blocks[rank] = block;
-        counts[rank] = writes;
-      }
-    }
-    for (let rank = 0; rank < HOTTEST && counts[rank]; rank++) emitBlock('hottest', rank, blocks[rank], counts[rank]);
-    for (let position: u32 = 0; position < bands.capacity; position++) {
-      const band = bands.recordAt(position);
-      if (!band) continue;
-      emitBlock('bands', position, bands.keyAt(position) << shift, load<f64>(band));
-      emit('bands', position, 'mostWrites', load<f64>(band, 8));
-    }
-    emit('totals', 0, 'blocksWritten', written);
-    emit('totals', 0, 'blocksPerBand', <f64>((<u64>1) << shift));
-  }
-
-  /** The narrowest bands of which at most `BANDS` were written. */
-  private bandShift(): u64 {
-    const seen = new Table(0);
-    let shift: u64 = 0;
-    for (; shift === 0 || seen.size > BANDS; shift++) {
-      seen.clear();
-      for (let position: u32 = 0; position < this.groups.capacity && seen.size <= BANDS; position++) {
-        if (this.groups.recordAt(position)) seen.obtain(this.groups.keyAt(position) >> shift);
-      }
-    }
-    return this.groups.size * GROUP <= BANDS ? 0 : shift - 1 + GROUP_BITS;
+  /** Counts a write. Returns whether the block's cells have had their share, so that it must move to others. */
+  @inline isDueToMoveAfterWrite(block: u64): bool {
+    const writes = this.writes.add(block);
+    return writes !== 0 && this.levelEvery !== 0 && writes % this.levelEvery === 0;
   }
 }
 
-function emitBlock(table: string, row: f64, block: u64, writes: f64): void {
-  emit(table, row, 'low', <u32>block);
-  emit(table, row, 'high', <u32>(block >> 32));
-  emit(table, row, 'writes', writes);
+/** One DIMM's wear levelling. While the DIMM moves a worn block, it takes no writes. */
+export class Levelling {
+  private moveEndsAt: f64 = 0;
+
+  constructor(private readonly settings: DeviceSettings) {}
+
+  startMove(time: f64): void {
+    this.moveEndsAt = time + this.settings.levelNs;
+  }
+
+  /**
+   * Until when the latest move holds up a write that is sent at `time`, and has up to `queueNs` of others before it.
+   * Threads run out of time order, so that write may have got through before the move began.
+   */
+  @inline holdsUpUntil(time: f64, queueNs: f64): f64 {
+    const moveStartsAt = this.moveEndsAt - this.settings.levelNs;
+    return time < moveStartsAt - queueNs ? 0 : this.moveEndsAt;
+  }
 }

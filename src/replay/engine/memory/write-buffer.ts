@@ -1,11 +1,10 @@
 import { chance, randomBelow } from '../structures/hash';
-import { Table } from '../structures/table';
+import { Slots } from '../structures/slots';
 import { DeviceSettings } from './device-settings';
 import { Media, Traffic } from './media';
 
 @unmanaged
 class Entry {
-  block: u64 = 0;
   /** The lines that the media does not have yet. */
   lines: u64 = 0;
   touchedAt: f64 = 0;
@@ -16,16 +15,15 @@ class Entry {
  * when it loses its place.
  */
 export class WriteBuffer {
-  /** The address of each block's entry. */
-  private readonly index: Table = new Table(8);
-  private readonly entries: usize;
+  private readonly entries: Slots;
+  private used: u32 = 0;
 
   constructor(
     private readonly settings: DeviceSettings,
     private readonly traffic: Traffic,
     private readonly media: Media,
   ) {
-    this.entries = heap.alloc(<usize>settings.writeBlocks * offsetof<Entry>());
+    this.entries = new Slots(settings.writeBlocks, offsetof<Entry>());
   }
 
   /** Takes a line that waits `waitingNs` for the write queue. Returns the share of its block that was there before. */
@@ -36,10 +34,10 @@ export class WriteBuffer {
       this.media.write(block, 1, time);
       return 0;
     }
-    const linesPerBlock = (<u64>1) << settings.blockShift;
+    const linesPerBlock = settings.linesPerBlock;
     const bit = (<u64>1) << (line & (linesPerBlock - 1));
-    const record = this.index.find(block);
-    const entry = record ? load<Entry>(record) : this.admit(block, time);
+    const record = this.entries.find(block);
+    const entry = record ? changetype<Entry>(record) : this.admit(block, time);
     const before = entry.lines;
     const straggles = before !== 0 && waitingNs > 0 && time - entry.touchedAt > settings.linkWriteNs;
     if (straggles && this.losesTrack((waitingNs / settings.mediaWriteNs) * <f64>linesPerBlock)) {
@@ -49,25 +47,25 @@ export class WriteBuffer {
     entry.lines |= bit;
     entry.touchedAt = time;
     if (popcnt(entry.lines) === linesPerBlock) this.writeBack(entry, time);
-    return <f64>popcnt(before) / <f64>linesPerBlock;
+    return <f64>(<i32>popcnt(before)) / <f64>(<i32>linesPerBlock);
   }
 
   holds(line: u64): bool {
-    return this.index.find(line >> this.settings.blockShift) !== 0;
+    return this.entries.find(line >> this.settings.blockShift) !== 0;
   }
 
   bufferedLines(): f64 {
     let lines: f64 = 0;
-    for (let place: u32 = 0; place < this.index.size; place++) lines += <f64>popcnt(this.entry(place).lines);
+    for (let place: u32 = 0; place < this.used; place++) lines += <f64>popcnt(this.entry(place).lines);
     return lines;
   }
 
   drain(time: f64): void {
-    for (let place: u32 = 0; place < this.index.size; place++) this.writeBack(this.entry(place), time);
+    for (let place: u32 = 0; place < this.used; place++) this.writeBack(this.entry(place), time);
   }
 
   @inline private entry(place: u32): Entry {
-    return changetype<Entry>(this.entries + <usize>place * offsetof<Entry>());
+    return changetype<Entry>(this.entries.recordAt(place));
   }
 
   /** A crowd's lines arrive interleaved, and some blocks are written early unless their lines come in one burst. */
@@ -77,28 +75,23 @@ export class WriteBuffer {
   }
 
   private admit(block: u64, time: f64): Entry {
-    let entry = this.entry(this.index.size);
-    if (<i32>this.index.size === this.settings.writeBlocks) {
-      entry = this.victim();
-      this.writeBack(entry, time);
-      this.index.remove(entry.block);
-    }
-    entry.block = block;
-    store<Entry>(this.index.obtain(block), entry);
+    const entry = <i32>this.used < this.settings.writeBlocks ? this.entry(this.used++) : this.victim();
+    this.writeBack(entry, time);
+    this.entries.assign(changetype<usize>(entry), block);
     return entry;
   }
 
   private victim(): Entry {
-    if (!this.settings.evictsOldest) return this.entry(randomBelow(this.index.size));
+    if (!this.settings.evictsOldest) return this.entry(randomBelow(this.used));
     let oldest = this.entry(0);
-    for (let place: u32 = 1; place < this.index.size; place++) {
+    for (let place: u32 = 1; place < this.used; place++) {
       if (this.entry(place).touchedAt < oldest.touchedAt) oldest = this.entry(place);
     }
     return oldest;
   }
 
-  private writeBack(entry: Entry, time: f64): void {
-    if (entry.lines) this.media.write(entry.block, <i32>popcnt(entry.lines), time);
+  @inline private writeBack(entry: Entry, time: f64): void {
+    if (entry.lines) this.media.write(this.entries.keyOf(changetype<usize>(entry)), <i32>popcnt(entry.lines), time);
     entry.lines = 0;
   }
 }

@@ -1,3 +1,4 @@
+import { setWarmedAhead } from '../caches/hierarchy';
 import { approach } from '../core/chains';
 import { accessDirectly, execute, isDirect } from '../core/execute';
 import { Thread } from '../core/thread';
@@ -51,6 +52,7 @@ function runStretch(thread: Thread, first: usize, end: usize, maySkim: bool): vo
 export function runRows(rows: usize): void {
   const thread = laneOf(load<u32>(threadColumn)).thread;
   const warming = warmingPays(rows);
+  setWarmedAhead(warming);
   const maySkim = followsRegions(rows);
   const step = warming ? WARM_ROWS : rows;
   for (let first: usize = 0; first < rows; first += step) {

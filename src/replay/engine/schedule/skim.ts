@@ -1,6 +1,5 @@
 import { Kind } from '../../../trace/kinds';
 import { Space } from '../../codes';
-import { Replacement } from '../caches/cache';
 import { levels } from '../caches/levels';
 import { DIRECT_ACCESS } from '../core/execute';
 import { Thread } from '../core/thread';
@@ -9,7 +8,7 @@ import { addrColumn, addressMap, gapColumn, kindColumn, sizeColumn } from './col
 
 export function canSkim(thread: Thread): bool {
   const cache = thread.nearestCache;
-  return FIXED_TIMING && DIRECT_ACCESS && cache.replacement === Replacement.Lru;
+  return FIXED_TIMING && DIRECT_ACCESS && cache.indexedRanks !== 0;
 }
 
 /**
@@ -33,8 +32,7 @@ export function skimHits(thread: Thread, first: usize, rows: usize): usize {
     const lineStart = load<u64>(addresses + 8 * row) & ~(lineBytes - 1);
     const line = (lineStart >> LINE_SHIFT) | device;
     if (lineStart < start || lineStart + lineBytes - 1 - start > extent) break;
-    const way = cache.find(line);
-    if (!way) break;
+    if (!cache.find(line)) break;
     const runStart = row;
     // The number of a store is the dirty bit.
     let kindsSeen: u32 = 0;
@@ -47,7 +45,7 @@ export function skimHits(thread: Thread, first: usize, rows: usize): usize {
       gaps += load<u32>(gapsBefore + 4 * row);
     } while (++row < rows);
     if (row === runStart) break;
-    cache.promote(line, way, kindsSeen);
+    cache.useIfIndexed(cache.setOf(line), line, kindsSeen);
   }
   levels[0].hits += row - first;
   thread.instructions += <f64>(gaps + (row - first));

@@ -1,6 +1,6 @@
 import { Space } from '../../codes';
-import { lineOfTag } from '../caches/cache';
 import { Core, LEVEL_COUNT, levels } from '../caches/levels';
+import { lineOfTag } from '../caches/tag';
 import { DRAM_LINE, LINE_SHIFT } from '../settings';
 import { addrColumn, addressMap } from './columns';
 
@@ -25,6 +25,6 @@ export function warm(core: Core, first: usize, end: usize): void {
   for (let row = first; row < end; row++) {
     const line = (load<u64>(addrColumn + 8 * row) >> LINE_SHIFT) | device;
     cache.warm(line);
-    cache.warm(lineOfTag(load<u64>(above.setOf(line) + above.ways * 8 - 8)));
+    cache.warm(lineOfTag(above.nextVictim(line)));
   }
 }

@@ -1,13 +1,25 @@
 import { later } from './later';
 
-const SLOTS: i64 = 8192;
+const SLOT_BITS: i64 = 13;
+const SLOTS: i64 = 1 << SLOT_BITS;
 
+/** Slots are numbered from the start of time, and kept in a ring. */
 @unmanaged
 class TimeSlot {
-  serial: i64 = 0;
-  used: f32 = 0;
-  /** When full: how many slots ahead to look for room. */
-  skip: i32 = 0;
+  /** In which round of the ring it was last booked. */
+  lap: i32 = 0;
+  /** The bits of `usedNs`. Once the slot is full it is negative, and says how many slots ahead to look for room. */
+  fill: i32 = 0;
+}
+
+// @inline
+function lapOf(serial: i64): i32 {
+  return <i32>(serial >> SLOT_BITS);
+}
+
+// @inline
+function usedNs(fill: i32): f64 {
+  return reinterpret<f32>(fill);
 }
 
 /**
@@ -18,6 +30,8 @@ export class Calendar {
   private readonly slots: usize = heap.alloc(<usize>SLOTS * offsetof<TimeSlot>());
   private readonly width: f64;
   private readonly perNs: f64;
+  /** Later slots are known to be empty, which spares the host a miss. */
+  private lastBooked: i64 = -1;
 
   constructor(typicalNs: f64) {
     const width = Math.ceil(max(32, typicalNs));
@@ -26,28 +40,38 @@ export class Calendar {
   }
 
   /** The first moment from `time` on at which the resource is free. */
-  nextFree(time: f64): f64 {
-    const serial = this.firstOpen(<i64>(time * this.perNs));
-    const slot = this.slot(serial);
-    return later(time, <f64>serial * this.width + (slot.serial === serial ? slot.used : 0));
+  @inline nextFree(time: f64): f64 {
+    const from = <i64>(time * this.perNs);
+    if (from > this.lastBooked) return later(time, <f64>from * this.width);
+    const serial = this.firstOpen(from);
+    return later(time, <f64>serial * this.width + usedNs(this.fillOf(serial)));
   }
 
   /** Books `duration` from `time` on, and returns when it starts. */
-  book(time: f64, duration: f64): f64 {
-    if (duration === 0) return time;
+  @inline book(time: f64, duration: f64): f64 {
+    return duration === 0 ? time : this.takeSlots(time, duration);
+  }
+
+  private takeSlots(time: f64, duration: f64): f64 {
+    const width = this.width;
     let start: f64 = -1;
-    for (let serial = <i64>(time * this.perNs); duration > 0; serial++) {
-      serial = this.firstOpen(serial);
+    let serial = <i64>(time * this.perNs);
+    do {
+      let used: f64 = 0;
+      if (serial <= this.lastBooked) {
+        serial = this.firstOpen(serial);
+        // So long ago that the slot has been reused.
+        if (this.slot(serial).lap - lapOf(serial) > 0) break;
+        used = usedNs(this.fillOf(serial));
+      }
+      if (start < 0) start = <f64>serial * width + used;
       const slot = this.slot(serial);
-      // So long ago that the slot has been reused.
-      if (slot.serial > serial) break;
-      const used: f64 = slot.serial === serial ? slot.used : 0;
-      if (start < 0) start = <f64>serial * this.width + used;
-      slot.serial = serial;
-      slot.used = <f32>(used + duration);
-      duration -= this.width - used;
-      slot.skip = i32(duration >= 0);
-    }
+      const left = duration - (width - used);
+      slot.lap = lapOf(serial);
+      slot.fill = select<i32>(-1, reinterpret<i32>(<f32>(used + duration)), left >= 0);
+      this.lastBooked = max(this.lastBooked, serial++);
+      duration = left;
+    } while (duration > 0);
     return later(time, start);
   }
 
@@ -55,14 +79,19 @@ export class Calendar {
     return changetype<TimeSlot>(this.slots + <usize>(serial & (SLOTS - 1)) * offsetof<TimeSlot>());
   }
 
+  @inline private fillOf(serial: i64): i32 {
+    const slot = this.slot(serial);
+    return select<i32>(slot.fill, 0, slot.lap === lapOf(serial));
+  }
+
   @inline private firstOpen(from: i64): i64 {
     let serial = from;
-    for (let slot = this.slot(from); slot.serial === serial && slot.skip > 0; ) {
-      const next = this.slot(serial + slot.skip);
-      serial += slot.skip;
+    for (let fill = this.fillOf(from); fill < 0; ) {
+      const full = this.slot(serial);
+      serial -= fill;
+      fill = this.fillOf(serial);
       // Halves the path for the next search.
-      if (next.serial === serial) slot.skip += next.skip;
-      slot = next;
+      full.fill += min(fill, 0);
     }
     return serial;
   }

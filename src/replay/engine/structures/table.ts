@@ -1,4 +1,5 @@
 import { hash } from './hash';
+import { touch } from './touch';
 
 /**
  * A hash table from 64-bit keys to records that start as zeros. A record's address holds until the next change.
@@ -12,8 +13,9 @@ export class Table {
   private slots: usize;
 
   constructor(recordBytes: usize) {
-    this.stride = <u32>recordBytes + 8;
-    this.slots = heap.alloc(16 * (recordBytes + 8));
+    const stride = (<u32>recordBytes + 15) & ~7;
+    this.stride = stride;
+    this.slots = heap.alloc(16 * stride);
   }
 
   /** The key's record, or 0. */
@@ -35,6 +37,13 @@ export class Table {
     return slot + 8;
   }
 
+  /** Starts to bring the key's record into the host's own caches. */
+  @inline warm(key: u64): void {
+    const slot = this.slot(hash(key) >> this.shift);
+    touch(slot);
+    touch(slot + this.stride - 1);
+  }
+
   remove(key: u64): bool {
     let hole = this.search(key);
     if (!this.recordAt(hole)) return false;
@@ -42,7 +51,7 @@ export class Table {
     for (let next = (hole + 1) & mask; this.recordAt(next); next = (next + 1) & mask) {
       const home = hash(this.keyAt(next)) >> this.shift;
       if (((next - home) & mask) < ((next - hole) & mask)) continue;
-      memory.copy(this.slot(hole), this.slot(next), this.stride);
+      this.copySlot(this.slot(hole), this.slot(next));
       hole = next;
     }
     memory.fill(this.slot(hole), 0, this.stride);
@@ -56,7 +65,7 @@ export class Table {
   }
 
   /** The record at a position below `capacity`, or 0. */
-  recordAt(position: u32): usize {
+  @inline recordAt(position: u32): usize {
     return load<u64>(this.slot(position)) ? this.slot(position) + 8 : 0;
   }
 
@@ -77,6 +86,11 @@ export class Table {
     }
   }
 
+  /** `memory.copy` leaves WebAssembly, which costs more than a few words do. */
+  @inline private copySlot(to: usize, from: usize): void {
+    for (let offset: u32 = 0; offset < this.stride; offset += 8) store<u64>(to + offset, load<u64>(from + offset));
+  }
+
   private grow(): void {
     const end = this.slot(this.capacity);
     let old = this.slots;
@@ -84,7 +98,7 @@ export class Table {
     this.shift--;
     this.slots = heap.alloc(this.capacity * this.stride);
     for (; old < end; old += this.stride) {
-      if (load<u64>(old)) memory.copy(this.slot(this.search(load<u64>(old) - 1)), old, this.stride);
+      if (load<u64>(old)) this.copySlot(this.slot(this.search(load<u64>(old) - 1)), old);
     }
   }
 }
