@@ -1,76 +1,39 @@
-import { totalNs } from '../../replay/causes.js';
+import { type StallNs, totalNs } from '../../replay/causes.js';
 import { counted, formatShare, shortNumber, timeUnit } from '../../support/numbers.js';
 import { wholeProgramError } from '../accuracy.js';
-import type { Block, Tiles } from '../blocks.js';
+import type { Block } from '../blocks.js';
 import { duration, sentence } from '../format.js';
 import { CAUSE_LOOKS, causesOf } from '../groups.js';
 import { bars, causeRows, colourByGroup } from './charts.js';
 import { worstErrors } from './findings.js';
 import { bestFixes } from './fixes.js';
-import { analysedRun, costOf, countsOf, type Focus, missesPm, perCall } from './focus.js';
+import { analysedRun, costOf, type Focus, missesPm } from './focus.js';
 import { sweepFinding } from './sweep.js';
+import { durabilityTile, headlineTiles, syncTiles } from './tiles.js';
 
-function lead({ trace, run, operation, subject, filters }: Focus): string {
-  const { meanNs, stallNs } = costOf(run, operation);
-  const causes = causesOf(stallNs).sort((a, b) => b.ns - a.ns);
-  const shares = causes
-    .filter(({ ns }, rank) => rank === 0 || (rank === 1 && ns > 0.1 * totalNs(stallNs)))
-    .map(
-      ({ cause, ns }, rank) =>
-        `${formatShare(ns / totalNs(stallNs))} ${rank ? '' : 'of its time '}${CAUSE_LOOKS[cause][1]}`,
-    );
-  const where = shares.length > 0 ? ` It spends ${shares.join(' and ')}.` : '';
-  if (operation < 0) return `The whole trace takes ${duration(meanNs)} on ${run.machine}.${where}`;
+/** A second cause is worth a mention above this share of the time. */
+const NOTABLE_SHARE = 0.1;
+
+function mainCauses(stallNs: StallNs): string[] {
+  const [first, second] = causesOf(stallNs)
+    .sort((a, b) => b.ns - a.ns)
+    .map(({ cause, ns }) => ({ share: ns / totalNs(stallNs), doing: CAUSE_LOOKS[cause][1] }));
+  if (!first) return [];
+  const main = `It spends ${formatShare(first.share)} of its time ${first.doing}`;
+  if (!second || second.share <= NOTABLE_SHARE) return [`${main}.`];
+  return [`${main} and ${formatShare(second.share)} ${second.doing}.`];
+}
+
+function timeTaken({ trace, run, operation, subject, filters }: Focus, meanNs: number): string {
+  if (operation < 0) return `The whole trace takes ${duration(meanNs)} on ${run.machine}.`;
+  const takes = `takes ${duration(meanNs)} a call on ${run.machine}.`;
   const isCostliest = trace.operations.length > 1 && filters[2].options[0] === subject;
-  return `${subject}${isCostliest ? ' is the costliest operation: it' : ''} takes ${duration(meanNs)} a call on ${run.machine}.${where}`;
+  return isCostliest ? `${subject} is the costliest operation: it ${takes}` : `${subject} ${takes}`;
 }
 
-function durabilityTile(focus: Focus): Tiles['tiles'][number] {
-  const label = 'Durability errors';
-  if (focus.trace.noPm) return { label, value: '–', note: 'no PM was seen' };
-  const run = analysedRun(focus);
-  const checked = run?.analyses?.checked;
-  if (!checked) return { label, value: '–', note: 'not checked' };
-  if (checked.partial && checked.errors === 0) return { label, value: '–', note: 'the trace cannot tell' };
-  const note = `${counted(checked.warnings, 'warning')}${run === focus.run ? '' : ` on ${run.machine}`}`;
-  if (checked.errors > 0) return { label, value: shortNumber(checked.errors), note, tone: 'bad' };
-  // Every store can become durable and still do so in the wrong order.
-  const failsCrashes = focus.data.crashes.some(({ failed }) => failed > 0);
-  return { label, value: '0', ...(failsCrashes ? { note: 'but crash states fail' } : { note, tone: 'good' }) };
-}
-
-function syncTiles({ trace, operation }: Focus): Tiles['tiles'] {
-  const each = operation < 0 ? '' : ' per call';
-  const { totals, calls } = countsOf(trace, operation);
-  return (['flushes', 'fences'] as const).map((family) => {
-    const count = perCall(trace, operation, family);
-    const label = `${family === 'flushes' ? 'Flushes' : 'Fences'}${each}`;
-    if (count === null) return { label, value: '–', note: 'not recorded' };
-    const kinds = Object.keys(totals).filter((kind) =>
-      (family === 'flushes' ? /flush|clwb|msync/ : /fence/).test(kind),
-    );
-    const amounts = kinds.map((kind) => `${shortNumber(totals[kind] / (calls || 1))} ${kind}`);
-    return {
-      label,
-      value: shortNumber(count),
-      note: kinds.length === 1 && count > 0 ? `all ${kinds[0]}` : amounts.join(', '),
-    };
-  });
-}
-
-function tiles(focus: Focus): Tiles {
-  const { run, operation } = focus;
-  const cost = run.operations[operation];
-  const time = cost
-    ? {
-        label: 'Mean time',
-        value: duration(cost.meanNs),
-        note: `p99 ${duration(cost.p99Ns)}, ${counted(cost.calls, 'call')}`,
-      }
-    : { label: 'Time', value: duration(run.timeNs), note: counted(run.threads, 'thread') };
-  const amplification = run.writeAmplification > 0 ? `${shortNumber(run.writeAmplification)}×` : '–';
-  const media = { label: 'Write amplification', value: amplification, note: 'over the whole trace' };
-  return { type: 'tiles', tiles: [time, ...syncTiles(focus), media, durabilityTile(focus)] };
+function lead(focus: Focus): string {
+  const { meanNs, stallNs } = costOf(focus.run, focus.operation);
+  return [timeTaken(focus, meanNs), ...mainCauses(stallNs)].join(' ');
 }
 
 function whereTimeGoes(focus: Focus): Block[] {
@@ -137,7 +100,7 @@ export function answer(focus: Focus): Block[] {
     { type: 'text', tone: 'lead', text: lead(focus) },
     ...sweepFinding(focus),
     ...warnings(focus),
-    tiles(focus),
+    headlineTiles(focus),
     ...failedCrashes(focus),
     ...worstErrors(focus),
     ...whereTimeGoes(focus),
