@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import type { SourcePlace } from './source-links.js';
 
 // What a page is made of. Every string is shown as text, never as markup.
 
@@ -70,6 +71,38 @@ export interface Figure extends Placed {
   pick?: { control: string; field: string };
 }
 
+export interface ListingNote {
+  label: string;
+  text: string;
+  tone: Tone;
+}
+
+export interface ListingFigure {
+  text: string;
+  /** How strongly it is shaded, from 0 to 1. */
+  heat: number;
+}
+
+export interface ListingLine {
+  number: number;
+  text: string;
+  /** By column. */
+  figures?: (ListingFigure | null)[];
+  notes?: ListingNote[];
+}
+
+/** Source code, with figures beside its lines and notes beneath them. */
+export interface Listing {
+  type: 'listing';
+  title: string;
+  caption?: string;
+  columns: string[];
+  lines: ListingLine[];
+  /** The numbers of the line that it is scrolled to, and of the one that is highlighted. */
+  opensAt?: number;
+  marked?: number;
+}
+
 export interface Control {
   name: string;
   label: string;
@@ -82,7 +115,7 @@ export interface Controls {
   controls: Control[];
 }
 
-export type Block = Heading | Paragraph | Tiles | List | Table | Figure | Controls;
+export type Block = Heading | Paragraph | Tiles | List | Table | Figure | Listing | Controls;
 
 /** The value of each control that the reader has set, by its name. */
 export type Selection = Readonly<Record<string, string | undefined>>;
@@ -93,6 +126,8 @@ export interface Page {
   /** Controls that stay in view. */
   filters?: Control[];
   blocks: Block[];
+  /** Wherever a list, table or chart names one of these lines, a click leads to it. */
+  places?: SourcePlace[];
 }
 
 /** A name for a file or an anchor. */

@@ -7,9 +7,11 @@ import { type Trace, withProgress } from '../trace/trace.js';
 import { type AnalysisOptions, analyse } from './data/analyse.js';
 import { type CrashOutcome, digestCrash } from './data/crashes.js';
 import { operationsShown, type ReportedTrace } from './data/digest.js';
-import { gather, MOST_DETAILED_TRACES } from './data/gather.js';
+import { gather, MOST_DETAILED_TRACES, type RunSource } from './data/gather.js';
 import { chosenMachines, type MachineChoice, runsOfTrace, storedRuns } from './data/runs.js';
 import { shrunk } from './data/shrink.js';
+import { withSources } from './data/source/embed.js';
+import { SourceShelf } from './data/source/shelf.js';
 import type { Analyses, ReportData } from './model.js';
 
 const MOST_ANALYSED_MACHINES = 4;
@@ -25,6 +27,8 @@ export interface BuildOptions extends MachineChoice, AnalysisOptions {
   title?: string;
   /** Results of `crash`, whose counterexamples are shown. */
   crashes?: readonly CrashOutcome[];
+  /** Folders and files from which to embed the source that the traces' call stacks name. By default none is. */
+  sources?: readonly string[];
   /** A trace is read several times; this tells how far the current pass is. */
   onProgress?(events: number, total?: number): void;
 }
@@ -50,11 +54,14 @@ function refuseMixedUp({
   if (flag && traces.length === 0) throw new InputError(`${flag} needs a trace to replay; name its file`);
 }
 
-async function fromTraces(
-  store: ResultStore,
-  given: readonly Trace[],
-  options: BuildOptions,
-): ReturnType<typeof gather> {
+/** The runs to report, where to read them, and what was learnt from their traces. */
+interface Material {
+  source: RunSource;
+  runs: RunSummary[];
+  analyses?: Map<number, Analyses>;
+}
+
+async function fromTraces(store: ResultStore, given: readonly Trace[], options: BuildOptions): Promise<Material> {
   const machines = await chosenMachines(options);
   const watched = given.map((trace) =>
     withProgress(trace, (events) => options.onProgress?.(events, trace.info.events)),
@@ -77,7 +84,11 @@ async function fromTraces(
   const read = new Map<string, ReportedTrace>();
   for (const [index, { trace, runs }] of detailed.entries()) {
     const [{ traceHash }] = runs;
-    read.set(traceHash, { ...store.trace(traceHash), noPm: await findNoPm(trace) });
+    const stored = store.trace(traceHash);
+    // A recording of edited source can have the same events, and so the stored trace may be of the older source.
+    const provenance = { ...stored.info.provenance, ...trace.info.provenance };
+    const info = { ...stored.info, provenance, sources: trace.info.sources };
+    read.set(traceHash, { ...stored, info, noPm: await findNoPm(trace) });
     for (const { id } of runs.slice(0, analysed))
       analyses.set(
         id,
@@ -85,16 +96,21 @@ async function fromTraces(
       );
   }
   const runs = [...traces.values()].flatMap((one) => one.runs);
-  return gather({ get: (id) => store.get(id), trace: (hash) => read.get(hash) ?? store.trace(hash) }, runs, analyses);
+  const source: RunSource = { get: (id) => store.get(id), trace: (hash) => read.get(hash) ?? store.trace(hash) };
+  return { source, runs, analyses };
 }
 
 /** Gathers what a report shows. Traces are replayed, and their runs stored, where the database lacks them. */
 export async function buildReport(options: BuildOptions = {}): Promise<ReportData> {
   refuseMixedUp(options);
-  const { traces = [], runs = [], crashes = [], db, title } = options;
-  const gathered =
-    traces.length > 0
-      ? await withStore(db, 'write', (store) => fromTraces(store, traces, options))
-      : await withStore(db, 'read', (store) => gather(store, storedRuns(store, runs, options.machines)));
-  return shrunk({ title, ...gathered, crashes: crashes.map(digestCrash) });
+  const { traces = [], runs: ids = [], crashes = [], sources = [], db, title } = options;
+  const shelf = sources.length > 0 ? new SourceShelf(sources) : undefined;
+  return withStore(db, traces.length > 0 ? 'write' : 'read', async (store) => {
+    const { source, runs, analyses }: Material =
+      traces.length > 0
+        ? await fromTraces(store, traces, options)
+        : { source: store, runs: storedRuns(store, ids, options.machines) };
+    const data = shrunk({ title, ...(await gather(source, runs, analyses)), crashes: crashes.map(digestCrash) });
+    return shelf ? withSources(data, source, shelf) : data;
+  });
 }

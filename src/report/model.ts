@@ -2,6 +2,7 @@ import type { Advice, Repair } from '../analysis/advise/result.js';
 import type { CauseName } from '../replay/causes.js';
 import type { OperationResult, Run } from '../replay/run.js';
 import type { TraceInfo } from '../trace/trace.js';
+import type { TraceSources } from './source-model.js';
 
 // What a report's page carries: aggregates of bounded size. Lists are in order of importance, so any can be cut short.
 
@@ -146,6 +147,8 @@ export interface TraceDigest extends Pick<TraceInfo, 'producer' | 'unrecorded' |
   /** `path` indexes `frames`, outermost first. */
   stacks: (Syncs & { path: number[] })[];
   runs: RunDigest[];
+  /** Only where source was asked for. */
+  sources?: TraceSources;
 }
 
 export interface Dimension {
@@ -192,6 +195,7 @@ export interface ReportData {
   traces: TraceDigest[];
   sweep: Sweep;
   crashes: CrashNote[];
+  sourceTexts?: string[];
 }
 
 export const WHOLE_TRACE = '(whole trace)';

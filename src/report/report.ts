@@ -39,8 +39,8 @@ function refuseUnknownChoices({ filters = [], blocks }: Page, show: Selection): 
 
 /** Writes a report of traces or of stored runs: as one HTML file that works offline, as SVG files, or both. */
 export async function report(options: ReportOptions): Promise<ReportResult> {
-  const { output, svg, show = {}, db = DEFAULT_DATABASE, traces = [], machines = [] } = options;
-  const inputs = [db, ...traces.map(({ name }) => name), ...machines];
+  const { output, svg, show = {}, db = DEFAULT_DATABASE, traces = [], machines = [], sources = [] } = options;
+  const inputs = [db, ...traces.map(({ name }) => name), ...machines, ...sources];
   if (output !== undefined) {
     if (resolve(output) === resolve(db))
       throw new InputError(`the output ${output} is the database; choose another name`);

@@ -18,6 +18,7 @@ export default defineCommand({
   examples: [
     ['report app.arrow -o app.html', 'Report a trace, replaying it if need be'],
     ['report old.arrow new.arrow -m optane-200 -o change.html', 'Put two traces side by side'],
+    ['report app.arrow --source src', 'Show the figures and findings beside the source'],
     ['report --db sweep.db -o sweep.html', 'Report stored runs, with curves and heat maps'],
     ['report app.arrow --svg figures --show operation=insert', 'Write the charts as SVG files'],
   ],
@@ -33,6 +34,7 @@ export default defineCommand({
       fixes: whole('fixes', 'How many fixes to price, a replay each (default: 12, fewer for a long trace)'),
       ...suppressOptions,
       library: { type: 'boolean', describe: 'Also show what a library does on its own behalf' },
+      source: list("Embed the source files in this folder that the trace's call stacks name, or this one file"),
       crash: list('Add the counterexamples in this output of "crash --json"'),
       ...databaseOptions,
       ...traceOptions,
@@ -43,10 +45,12 @@ export default defineCommand({
     const { readCrashFile } = await import('../../report/data/crashes.js');
     const { report } = await import('../../report/report.js');
     const { refuseOverwriting } = await import('../../support/output-file.js');
+    const { printWarnings } = await import('../messages.js');
+    const { embeddedFiles, sourceWarnings } = await import('../report-output.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const { parseCalls, parseChoices, parseRunIds } = await import('../report-flags.js');
-    const { db, set, svg, title, fixes, library, machine: machines, crash = [], suppress = [] } = args;
+    const { db, set, svg, title, fixes, library, machine: machines, source: sources, crash = [], suppress = [] } = args;
     if (!args.traces?.length && (args.through || args.own)) {
       throw new InputError('--through and --own need a trace, since stored runs keep the names that they were given');
     }
@@ -56,12 +60,28 @@ export default defineCommand({
     const read = { crashes: crash.map(readCrashFile), suppressions: suppress.flatMap(readSuppressions) };
     const traces: Trace[] = [];
     for (const path of args.traces ?? []) traces.push(await openTrace(path, args));
-    const { files, summary } = await showProgress('Reading the trace', (onProgress) =>
-      report({ traces, output, svg, db, machines, set, title, fixes, library, onProgress, ...chosen, ...read }),
+    const { files, summary, data } = await showProgress('Reading the trace', (onProgress) =>
+      report({
+        traces,
+        output,
+        svg,
+        db,
+        machines,
+        sources,
+        set,
+        title,
+        fixes,
+        library,
+        onProgress,
+        ...chosen,
+        ...read,
+      }),
     );
+    printWarnings(sourceWarnings(data));
     const charts = svg !== undefined && `${files.length - (output === undefined ? 0 : 1)} charts in ${svg}`;
     const written = `Wrote ${[output, charts].filter(Boolean).join(' and ')}`;
     // A page sent to standard output must stay whole.
-    if (output !== '/dev/stdout') await print({}, { json: null, tables: [], summary: [...summary, written] });
+    if (output !== '/dev/stdout')
+      await print({}, { json: null, tables: [], summary: [...summary, written, ...embeddedFiles(data)] });
   },
 });

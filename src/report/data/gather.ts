@@ -11,14 +11,14 @@ export const MOST_RUNS = 10_000;
 export const MOST_DETAILED_TRACES = 24;
 const MOST_DETAILED_RUNS = 96;
 
-interface Source {
+export interface RunSource {
   get(id: number): StoredRun;
   trace(hash: string): ReportedTrace;
 }
 
 /** Reads runs into a page's data: all in brief, and in detail the first runs of the first traces. */
 export async function gather(
-  store: Source,
+  store: RunSource,
   runs: readonly RunSummary[],
   analyses: ReadonlyMap<number, Analyses> = new Map(),
 ): Promise<Omit<ReportData, 'crashes'>> {

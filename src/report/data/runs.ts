@@ -8,7 +8,7 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import type { Trace } from '../../trace/trace.js';
 
-const DEFAULT_MACHINES = [DEFAULT_MACHINE, 'optane-200', 'optane-200-eadr', 'dram'];
+export const DEFAULT_MACHINES = [DEFAULT_MACHINE, 'optane-200', 'optane-200-eadr', 'dram'];
 /** A longer trace is replayed unasked on the first of those only. */
 const MOST_EVENTS_FOR_ALL = 20_000_000;
 

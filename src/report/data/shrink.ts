@@ -11,6 +11,11 @@ function rounded(_: string, value: unknown): unknown {
   return Math.abs(value) >= 1e6 ? Math.round(value) : Number(value.toPrecision(6));
 }
 
+/** A deep copy. */
+export function withSixDigits<Data>(data: Data): Data {
+  return JSON.parse(JSON.stringify(data, rounded));
+}
+
 function halve(list: unknown[] | undefined, least: number): void {
   if (list && list.length > least) list.length = Math.max(least, Math.ceil(list.length / 2));
 }
@@ -39,7 +44,7 @@ function halveRuns({ traces }: ReportData): void {
 
 /** Cuts the least important from the lists until the data fits a page: first the long tails, then whole runs. */
 export function shrunk(whole: ReportData): ReportData {
-  const data: ReportData = JSON.parse(JSON.stringify(whole, rounded));
+  const data = withSixDigits(whole);
   const size = (): number => Buffer.byteLength(embeddedJson(data));
   const steps = [() => data.traces.forEach(halveLists), () => halveRuns(data)];
   let bytes = size();

@@ -2,10 +2,9 @@ import embed, { type Result } from 'vega-embed';
 import { type Figure, slug } from '../blocks.js';
 import { CHART_LOGGER } from '../chart-logger.js';
 import { dataOf, standalone, styled } from '../chart-style.js';
+import type { Actions } from './actions.js';
 import { button, card, element, save } from './dom.js';
 import { csvButton } from './table.js';
-
-export type Choose = (control: string, value: string) => void;
 
 // Expressions are interpreted, since the page's policy forbids eval.
 const OPTIONS = { renderer: 'svg', actions: false, ast: true, defaultStyle: false, logger: CHART_LOGGER } as const;
@@ -19,7 +18,7 @@ export class Chart {
 
   constructor(
     readonly figure: Figure,
-    private readonly choose: Choose,
+    private readonly actions: Actions,
   ) {
     const name = slug(figure.title);
     const buttons = [
@@ -44,18 +43,24 @@ export class Chart {
     if (width === this.width) return;
     this.width = width;
     this.dispose();
-    const { spec, pick } = this.figure;
+    const { spec } = this.figure;
     try {
       const onPage = { ...styled(structuredClone(spec), width), background: 'transparent' };
       this.drawn = await embed(this.canvas, onPage, { ...OPTIONS, tooltip: { theme: 'page' } });
-      this.drawn.view.addEventListener('click', (_, item) => {
-        if (pick && item?.datum?.[pick.field] !== undefined) this.choose(pick.control, String(item.datum[pick.field]));
-      });
+      this.drawn.view.addEventListener('click', (_, item) => this.picked(item?.datum ?? {}));
     } catch (error) {
       console.error(error);
       this.canvas.replaceChildren(element('p', 'bad', `This chart could not be drawn: ${error}`));
     }
     this.canvas.style.minHeight = '';
+  }
+
+  /** A mark that sets no control leads to the source of its site. */
+  private picked(datum: Record<string, unknown>): void {
+    const { pick } = this.figure;
+    const place = this.actions.links.first(String(datum.site ?? ''));
+    if (pick && datum[pick.field] !== undefined) this.actions.choose(pick.control, String(datum[pick.field]));
+    else if (place) this.actions.open(place);
   }
 
   dispose(): void {

@@ -1,6 +1,10 @@
 import type { Page, Selection } from '../blocks.js';
 import type { ReportData } from '../model.js';
+import type { SourcePlace } from '../source-links.js';
 import { reportPage } from '../view/page.js';
+import { SOURCE_HEADING } from '../view/source.js';
+import { Actions } from './actions.js';
+import { openListing } from './listing.js';
 import { Screen } from './screen.js';
 
 const payload: { page: Page } | { report: ReportData; show: Selection } = JSON.parse(
@@ -10,20 +14,34 @@ const payload: { page: Page } | { report: ReportData; show: Selection } = JSON.p
 // The reader's choices live in the address, so that a link opens the same view.
 let choices = new URLSearchParams(location.hash.slice(1));
 
-const screen = new Screen((control, value) => {
+const screen = new Screen(new Actions(choose, openSource));
+
+function choose(control: string, value: string): void {
   // A frame's number means another frame in another trace.
   if (control === 'trace') choices.delete('zoom');
+  if (control === 'trace' || control === 'file') choices.delete('line');
   // Another machine may have another costliest operation, but the reader is comparing this one.
   const operation = document.querySelector<HTMLSelectElement>('select[name=operation]');
   if (control === 'machine' && operation) choices.set('operation', operation.value);
   choices.set(control, value);
   show();
   remember();
-});
+}
 
-function remember(): void {
+function openSource({ file, line }: SourcePlace): void {
+  choices.set('file', file);
+  choices.set('line', String(line));
+  // A step of its own in the history, so that Back returns to the site.
+  remember('pushState');
+  show();
+  const listing = document.querySelector<HTMLElement>('.listing');
+  if (listing) openListing(listing);
+  [...document.querySelectorAll('h2')].find(({ textContent }) => textContent === SOURCE_HEADING)?.scrollIntoView();
+}
+
+function remember(how: 'replaceState' | 'pushState' = 'replaceState'): void {
   try {
-    history.replaceState(null, '', choices.size > 0 ? `#${choices}` : location.href.split('#')[0]);
+    history[how](null, '', choices.size > 0 ? `#${choices}` : location.href.split('#')[0]);
   } catch {
     // A sandboxed frame, as in some previews, has no address to change.
   }

@@ -1,6 +1,9 @@
 import type { Block, Page } from '../blocks.js';
+import { SourceLinks } from '../source-links.js';
+import type { Actions } from './actions.js';
 import { button, element } from './dom.js';
-import { Chart, type Choose } from './figure.js';
+import { Chart } from './figure.js';
+import { openListing } from './listing.js';
 import { blockNode, controlNode } from './nodes.js';
 
 const part = (tag: 'header' | 'nav' | 'main'): HTMLElement => document.querySelector(tag) as HTMLElement;
@@ -17,11 +20,12 @@ export class Screen {
   private drawing = Promise.resolve();
   private turn = 0;
 
-  constructor(private readonly choose: Choose) {}
+  constructor(private readonly actions: Actions) {}
 
   show(page: Page): void {
     const focused = document.activeElement instanceof HTMLSelectElement ? document.activeElement.name : undefined;
-    const nodes = this.nodesFor(page.blocks);
+    this.actions.links = new SourceLinks(page.places);
+    const nodes = this.nodesFor(page);
     const links = nodes
       .filter(({ tagName }) => tagName === 'H2')
       .map((heading) => button(heading.textContent, '', () => heading.scrollIntoView()));
@@ -31,11 +35,13 @@ export class Screen {
       element('p', '', page.subtitle),
       element('div', 'contents', ...(links.length > 2 ? links : [])),
     );
-    part('nav').replaceChildren(...(page.filters ?? []).map((filter) => controlNode(filter, this.choose)));
+    part('nav').replaceChildren(...(page.filters ?? []).map((filter) => controlNode(filter, this.actions)));
     const [main, kept] = [part('main'), new Set<Element>(nodes)];
     for (const child of [...main.children]) if (!kept.has(child)) child.remove();
     nodes.forEach((node, index) => {
-      if (main.children[index] !== node) main.insertBefore(node, main.children[index] ?? null);
+      if (main.children[index] === node) return;
+      main.insertBefore(node, main.children[index] ?? null);
+      if (node.matches('.listing')) openListing(node);
     });
     [...document.querySelectorAll('select')].find(({ name }) => name === focused)?.focus({ preventScroll: true });
     this.draw();
@@ -59,19 +65,20 @@ export class Screen {
     return [...this.shown.values()].filter((item) => item instanceof Chart);
   }
 
-  private nodesFor(blocks: readonly Block[]): HTMLElement[] {
+  private nodesFor({ blocks, filters, places = [] }: Page): HTMLElement[] {
     const [before, charts] = [this.shown, this.charts()];
     const heights = new Map(charts.map(({ figure, canvas }) => [figure.title, canvas.offsetHeight]));
     const create = (block: Block): HTMLElement | Chart => {
-      if (block.type !== 'figure') return blockNode(block, this.choose);
-      const chart = new Chart(block, this.choose);
+      if (block.type !== 'figure') return blockNode(block, this.actions);
+      const chart = new Chart(block, this.actions);
       // Holds the place of the chart that it replaces, so that the page does not jump.
       chart.canvas.style.minHeight = `${heights.get(block.title) ?? 200}px`;
       return chart;
     };
     this.shown = new Map();
     for (const block of blocks) {
-      let key = JSON.stringify(block);
+      // Another trace has other source, into which the same text may not link.
+      let key = JSON.stringify([block, places.length > 0 && filters?.[0].value]);
       while (this.shown.has(key)) key += '+';
       this.shown.set(key, before.get(key) ?? create(block));
     }

@@ -1,6 +1,7 @@
 import { toCsv } from '../../support/csv.js';
 import { shortNumber } from '../../support/numbers.js';
 import { type Cell, slug, type Table } from '../blocks.js';
+import type { Actions } from './actions.js';
 import { button, card, element, save } from './dom.js';
 
 const SHOWN = 100;
@@ -21,17 +22,18 @@ function compare(a: Cell, b: Cell, sign: number): number {
   return sign * (typeof a === 'number' && typeof b === 'number' ? a - b : COLLATOR.compare(String(a), String(b)));
 }
 
-function cellOf(cell: Cell, numeric: boolean): HTMLElement {
+function cellOf(cell: Cell, numeric: boolean, actions: Actions): HTMLElement {
   const text = typeof cell === 'number' ? shortNumber(cell) : String(cell ?? '');
-  return element('td', numeric ? 'number' : text.length > 48 ? 'long' : '', text);
+  return element('td', numeric ? 'number' : text.length > 48 ? 'long' : '', ...actions.linked(text));
 }
 
-function sortableTable({ columns, rows, shown = SHOWN }: Table): HTMLElement[] {
+function sortableTable({ columns, rows, shown = SHOWN }: Table, actions: Actions): HTMLElement[] {
   const numeric = columns.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
   const body = element('tbody');
   let [order, limit] = [rows, shown];
   const fill = (): void => {
-    const cells = (row: Cell[]): HTMLElement[] => numeric.map((isNumber, column) => cellOf(row[column], isNumber));
+    const cells = (row: Cell[]): HTMLElement[] =>
+      numeric.map((isNumber, column) => cellOf(row[column], isNumber, actions));
     body.replaceChildren(...order.slice(0, limit).map((row) => element('tr', '', ...cells(row))));
   };
   const sortBy = (column: number): void => {
@@ -57,11 +59,12 @@ function sortableTable({ columns, rows, shown = SHOWN }: Table): HTMLElement[] {
   return [element('div', 'scrolls', table), ...(rows.length > shown ? [more] : [])];
 }
 
-export function tableNode(table: Table): HTMLElement {
+export function tableNode(table: Table, actions: Actions): HTMLElement {
   const buttons = [csvButton(table.title ?? 'table', () => table)];
-  if (!table.folded) return card('table', table, buttons, ...sortableTable(table));
+  if (!table.folded) return card('table', table, buttons, ...sortableTable(table, actions));
   const fold = element('details', 'fold', element('summary', '', table.title ?? 'Table'));
-  const unfold = (): void => fold.append(card('table', { caption: table.caption }, buttons, ...sortableTable(table)));
+  const unfold = (): void =>
+    fold.append(card('table', { caption: table.caption }, buttons, ...sortableTable(table, actions)));
   fold.addEventListener('toggle', unfold, { once: true });
   return fold;
 }

@@ -11,11 +11,25 @@ import { media } from './media.js';
 import { method } from './method.js';
 import { operations } from './operations.js';
 import { sites } from './sites.js';
+import { source, sourcePlaces } from './source.js';
 import { sweep } from './sweep.js';
 import { threads } from './threads.js';
 
 /** In the order of the page. */
-const SECTIONS = [answer, sweep, operations, machines, latency, sites, oneCall, findings, threads, media, method];
+const SECTIONS = [
+  answer,
+  sweep,
+  operations,
+  machines,
+  latency,
+  sites,
+  source,
+  oneCall,
+  findings,
+  threads,
+  media,
+  method,
+];
 /** These would say that PM costs nothing, of a trace that took it for DRAM. */
 const NEED_PM = [sweep, machines, latency, oneCall, media];
 
@@ -34,6 +48,7 @@ export function reportPage(data: ReportData, selection: Selection = {}): Page {
       .map(([noun, count]) => counted(count, noun))
       .join(' · '),
     filters,
+    places: sourcePlaces(trace),
     blocks: SECTIONS.filter((section) => !(NEED_PM.includes(section) && missesPm(trace))).flatMap((section) =>
       section(focus),
     ),

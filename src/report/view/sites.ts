@@ -103,5 +103,6 @@ export function sites(focus: Focus): Block[] {
       spec: bars({ rows, label: 'site', value: field, title }),
     });
   }
-  return [...blocks, table(focus)];
+  const hint = 'To see these figures beside the source, make the report with --source FOLDER.';
+  return [...blocks, table(focus), ...(trace.sources ? [] : [{ type: 'text', tone: 'quiet', text: hint } as const])];
 }
