@@ -4,7 +4,7 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { type Trace, type TraceInfo, traceWarnings } from '../../trace/trace.js';
 import { caveatsOf } from '../durability/caveats.js';
-import { allocates, findVolatileSites } from '../durability/heap-survey.js';
+import { withVolatileSites } from '../durability/heap-survey.js';
 import { isNoPmNote, noPmCause } from '../durability/no-pm.js';
 import { type Findings, FindingWriter } from './findings.js';
 import { type Inspection, Inspector } from './inspector.js';
@@ -44,18 +44,13 @@ function dependsOnValues({ rule }: Finding): boolean {
   return DEPEND_ON_VALUES.includes(rule);
 }
 
-/** Which heap objects are volatile shows only at the end, so the first allocation starts the reading over. */
-async function inspect(trace: Trace, inspection: Inspection): Promise<Inspector> {
-  const inspector = new Inspector(trace, inspection);
-  let needsSurvey = false;
-  for await (const batch of trace.batches({ values: inspection.valueLines !== undefined })) {
-    needsSurvey = !inspection.volatileSites && allocates(batch);
-    if (needsSurvey) break;
-    inspector.feed(batch);
-  }
-  if (needsSurvey) return inspect(trace, { ...inspection, volatileSites: await findVolatileSites(trace) });
-  inspector.finish();
-  return inspector;
+function inspect(trace: Trace, inspection: Inspection): Promise<Inspector> {
+  return withVolatileSites(trace, inspection.volatileSites, async (batches, volatileSites) => {
+    const inspector = new Inspector(trace, { ...inspection, volatileSites });
+    for await (const batch of batches({ values: inspection.valueLines !== undefined })) inspector.feed(batch);
+    inspector.finish();
+    return inspector;
+  });
 }
 
 function findingsOf({ ledger }: Inspector, library: boolean): Findings {

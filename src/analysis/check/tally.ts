@@ -15,17 +15,28 @@ export class Group {
   hid = false;
   ordered = 0;
   lastEvent = -1;
-  /** Of the unordered occurrences. */
-  readonly events: number[] = [];
+  /** Of the unordered occurrences. The first `distinct` of them are sorted, and differ. */
+  private readonly events: number[] = [];
+  private distinct = 0;
 
   constructor(
     readonly site: number,
     readonly suppressors: readonly Suppressor[],
   ) {}
 
+  addUnordered(event: number): void {
+    this.events.push(event);
+  }
+
   count(): number {
-    const events = Float64Array.from(this.events).sort();
-    return events.reduce((sum, event, index) => sum + (event === events[index - 1] ? 0 : 1), this.ordered);
+    if (this.distinct < this.events.length) {
+      const sorted = Float64Array.from(this.events).sort();
+      this.distinct = 0;
+      for (const [index, event] of sorted.entries())
+        if (event !== sorted[index - 1]) this.events[this.distinct++] = event;
+      this.events.length = this.distinct;
+    }
+    return this.ordered + this.distinct;
   }
 }
 
@@ -59,7 +70,7 @@ export class Tally {
     const group = this.groupOf(occurrence.site);
     if (group.suppressors.length > 0 && this.hides(group, occurrence)) return false;
     const { first } = group;
-    if (unordered) group.events.push(occurrence.event);
+    if (unordered) group.addUnordered(occurrence.event);
     else if (occurrence.event !== group.lastEvent || this.countsLines) group.ordered++;
     group.lastEvent = occurrence.event;
     group.bytes += occurrence.bytes;

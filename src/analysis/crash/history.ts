@@ -3,8 +3,7 @@ import { breathe } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import type { Feature, Trace } from '../../trace/trace.js';
 import { caveatsOf } from '../durability/caveats.js';
-import type { VolatileSites } from '../durability/heap.js';
-import { allocates, findVolatileSites } from '../durability/heap-survey.js';
+import { withVolatileSites } from '../durability/heap-survey.js';
 import { noPmCause } from '../durability/no-pm.js';
 import type { Places } from '../durability/places.js';
 import type { Atoms } from './atoms.js';
@@ -53,34 +52,31 @@ function leftOutOf({ found }: Overtaking): string[] {
   ];
 }
 
-export async function readHistory(
-  trace: Trace,
-  machine: Machine,
-  options: HistoryOptions & { stop?: AbortSignal } = {},
-  volatileSites?: VolatileSites,
-): Promise<History> {
-  refuseUnrecorded(trace, machine);
-  const builder = new HistoryBuilder(trace, machine, options, volatileSites);
-  const { atoms, calls, initial, durability } = builder;
-  let needsSurvey = false;
-  try {
-    for await (const batch of trace.batches()) {
-      needsSurvey = !volatileSites && allocates(batch);
-      if (needsSurvey) break;
-      builder.feed(batch);
-      if (options.stop) await breathe();
-      if (options.stop?.aborted) throw new Interrupted();
+type ReadingOptions = HistoryOptions & { stop?: AbortSignal };
+
+function build(trace: Trace, machine: Machine, options: ReadingOptions): Promise<HistoryBuilder> {
+  return withVolatileSites(trace, undefined, async (batches, volatileSites) => {
+    const builder = new HistoryBuilder(trace, machine, options, volatileSites);
+    try {
+      for await (const batch of batches()) {
+        builder.feed(batch);
+        if (options.stop) await breathe();
+        if (options.stop?.aborted) throw new Interrupted();
+      }
+      // Some formats know what they lack only once they have been read.
+      refuseUnrecorded(trace, machine);
+    } catch (error) {
+      builder.initial.close();
+      throw error;
     }
-    // Some formats know what they lack only once they have been read.
-    refuseUnrecorded(trace, machine);
-  } catch (error) {
-    initial.close();
-    throw error;
-  }
-  if (needsSurvey) {
-    initial.close();
-    return readHistory(trace, machine, options, await findVolatileSites(trace));
-  }
+    return builder;
+  });
+}
+
+export async function readHistory(trace: Trace, machine: Machine, options: ReadingOptions = {}): Promise<History> {
+  refuseUnrecorded(trace, machine);
+  const builder = await build(trace, machine, options);
+  const { atoms, calls, initial, durability } = builder;
   const notes = [...caveatsOf(trace.info), ...durability.notes()];
   if (trace.info.unrecorded.includes('initial-contents')) {
     notes.push('the initial contents of PM were not recorded, so images start from zeros');

@@ -2,7 +2,7 @@ import { addressAt, type EventBatch } from '../../trace/batch.js';
 import { isFlush, isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import { siteLine } from '../../trace/site-line.js';
-import type { Trace } from '../../trace/trace.js';
+import type { BatchNeeds, Trace } from '../../trace/trace.js';
 import { Heap, type VolatileSites } from './heap.js';
 import { scramble } from './scramble.js';
 
@@ -10,7 +10,9 @@ import { scramble } from './scramble.js';
 const LINE_BYTES = 64;
 const RECENT_LINES = 1 << 14;
 
-export function allocates({ kind, length }: EventBatch): boolean {
+class NeedsSurvey extends Error {}
+
+function allocates({ kind, length }: EventBatch): boolean {
   return kind.subarray(0, length).includes(Kind.Alloc);
 }
 
@@ -82,4 +84,28 @@ export async function findVolatileSites(trace: Trace): Promise<VolatileSites> {
   return trace.sites.strings.map((_, site) =>
     survey.allocating.has(site) && !persistent.has(lineOf(site)) ? lineOf(site) : undefined,
   );
+}
+
+/**
+ * Lets `read` follow a trace with its volatile sites known. They show only at the trace's end, and most traces have
+ * no heap, so `read` first tries without them. The first allocation ends that try with an error, and starts it over.
+ */
+export async function withVolatileSites<T>(
+  trace: Trace,
+  known: VolatileSites | undefined,
+  read: (batches: Trace['batches'], volatileSites?: VolatileSites) => Promise<T>,
+): Promise<T> {
+  if (known) return read((needs) => trace.batches(needs), known);
+  async function* untilAllocation(needs?: BatchNeeds): AsyncIterable<EventBatch> {
+    for await (const batch of trace.batches(needs)) {
+      if (allocates(batch)) throw new NeedsSurvey();
+      yield batch;
+    }
+  }
+  try {
+    return await read(untilAllocation);
+  } catch (error) {
+    if (!(error instanceof NeedsSurvey)) throw error;
+    return withVolatileSites(trace, await findVolatileSites(trace), read);
+  }
 }

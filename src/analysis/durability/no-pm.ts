@@ -3,7 +3,7 @@ import { Kind } from '../../trace/kinds.js';
 import type { Trace, TraceInfo } from '../../trace/trace.js';
 import { Durability } from './durability.js';
 import type { VolatileSites } from './heap.js';
-import { allocates, findVolatileSites } from './heap-survey.js';
+import { withVolatileSites } from './heap-survey.js';
 
 const NO_PM = 'no PM was seen: ';
 
@@ -28,18 +28,18 @@ export function noPmCause({ notes, cut }: TraceInfo, durability: Durability): st
 }
 
 /** `noPmCause` for a caller that follows no durability itself. It stops reading at the first store to PM. */
-export async function findNoPm(trace: Trace, volatileSites?: VolatileSites): Promise<string | undefined> {
-  const durability = new Durability(trace, await loadMachine(), { stored() {}, durable() {} }, volatileSites);
-  let events = 0;
-  let needsSurvey = false;
-  for await (const batch of trace.batches({ values: false })) {
-    needsSurvey = !volatileSites && allocates(batch);
-    if (needsSurvey) break;
-    for (let row = 0; row < batch.length; row++) {
-      if (batch.kind[row] !== Kind.Load) durability.step(batch, row, events + row);
-      if (durability.storesToPm) return undefined;
+export async function findNoPm(trace: Trace, known?: VolatileSites): Promise<string | undefined> {
+  const machine = await loadMachine();
+  return withVolatileSites(trace, known, async (batches, volatileSites) => {
+    const durability = new Durability(trace, machine, { stored() {}, durable() {} }, volatileSites);
+    let events = 0;
+    for await (const batch of batches({ values: false })) {
+      for (let row = 0; row < batch.length; row++) {
+        if (batch.kind[row] !== Kind.Load) durability.step(batch, row, events + row);
+        if (durability.storesToPm) return undefined;
+      }
+      events += batch.length;
     }
-    events += batch.length;
-  }
-  return needsSurvey ? findNoPm(trace, await findVolatileSites(trace)) : noPmCause(trace.info, durability);
+    return noPmCause(trace.info, durability);
+  });
 }
