@@ -29,14 +29,17 @@ function statOrNothing(path: string): Stats | undefined {
 }
 
 /** Refuses an output that is one of the inputs, under any name or link. */
-export function refuseOverwriting(output: string, inputs: readonly string[]): void {
-  const target = statOrNothing(output);
-  if (!target?.isFile()) return;
-  for (const input of inputs) {
-    const source = statOrNothing(input);
-    if (source?.ino === target.ino && source.dev === target.dev) {
-      throw new InputError(`the output ${output} is also an input; choose another name`);
-    }
+export function refuseOverwriting(outputs: string | readonly string[], inputs: readonly string[]): void {
+  const identityOf = (path: string): string | undefined => {
+    const stats = statOrNothing(path);
+    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  };
+  let sources: Set<string | undefined> | undefined;
+  for (const output of [outputs].flat()) {
+    const target = identityOf(output);
+    if (target === undefined) continue;
+    sources ??= new Set(inputs.map(identityOf));
+    if (sources.has(target)) throw new InputError(`the output ${output} is also an input; choose another name`);
   }
 }
 

@@ -5,7 +5,7 @@ import { EventBatch } from '../../src/trace/batch.js';
 import { traceFromEvents } from '../../src/trace/events.js';
 import { Kind } from '../../src/trace/kinds.js';
 import { producedTrace, traceInfo } from '../../src/trace/trace.js';
-import { F, N, S, times } from './events.js';
+import { F, N, region, S, times } from './events.js';
 
 /** Stores to `lines` different lines, then as many fences. Anything that rescans at a fence would never finish. */
 function dirtyThenFences(lines) {
@@ -59,6 +59,25 @@ test('100,000 threads that each leave a transaction open', async () => {
     for (const kind of [Kind.TxBegin, Kind.TxAdd, Kind.Store, Kind.Clflush]) batch.pushAt(thread, kind, 64 * thread, 8);
   });
   expect((await check(trace)).findings).toMatchObject([{ rule: 'tx-left-open', count: 1e5 }]);
+});
+
+test('20,000 files mapped at once are checked, and each has its place in a crash image', async () => {
+  const files = 20_000;
+  const addressOf = (file) => 2 ** 32 + 8192 * ((file * 7919) % files);
+  const trace = traceFromEvents(
+    Array.from({ length: files }, (_, file) => [
+      region(addressOf(file), 4096, `pm:${file}`),
+      { kind: 'image', addr: addressOf(file) + 64, size: 8, value: file },
+      S(addressOf(file), 1),
+      ...(file === 77 ? [] : [F(addressOf(file)), N]),
+    ]).flat(),
+  );
+  expect(await check(trace)).toMatchObject({
+    errors: 1,
+    findings: [{ count: 1, pool: '77' }, { rule: 'partial-block' }],
+  });
+  const checker = ({ image }) => image.pools.length === files && image.word(addressOf(12_345) + 64) <= 12_345n;
+  expect(await crash(trace, { checker, budget: 5 })).toMatchObject({ explored: 5, failed: 0 });
 });
 
 test('a sample of a line that is never flushed holds only values that it has had, in order', async () => {

@@ -17,7 +17,8 @@ export interface Call {
 export class Calls {
   readonly all: Call[] = [];
   private readonly open = new Map<number, Call[]>();
-  private readonly indexes = new Map<string, Float64Array>();
+  /** For each way of telling calls apart that has been asked for, the ascending events of each group. */
+  private readonly indexes = new Map<string, Map<string, Float64Array>>();
   private distinct: Call[] | undefined;
   private byThread: Map<number, Call[]> | undefined;
 
@@ -36,15 +37,17 @@ export class Calls {
 
   /** Calls that had begun or ended by an event: those of one name, or else the outermost. */
   count(edge: 'beginAt' | 'endAt', event: number, name?: string, thread?: number): number {
-    const key = `${edge} ${thread} ${name === undefined ? '' : `=${name}`}`;
-    let events = this.indexes.get(key);
-    if (!events) {
-      const candidates = thread === undefined ? this.all : this.ofThread(thread);
-      const calls = candidates.filter((call) => (name === undefined ? call.depth === 0 : call.name === name));
-      events = Float64Array.from(calls, (call) => call[edge]).sort();
-      this.indexes.set(key, events);
+    const keyOf = (ofThread: number | undefined, ofName: string | undefined): string =>
+      `${thread === undefined ? '' : ofThread} ${name === undefined ? '' : ofName}`;
+    const way = `${edge} ${name === undefined} ${thread === undefined}`;
+    let index = this.indexes.get(way);
+    if (!index) {
+      const calls = name === undefined ? this.all.filter(({ depth }) => depth === 0) : this.all;
+      const groups = [...groupBy(calls, (call) => keyOf(call.thread, call.name))];
+      index = new Map(groups.map(([key, group]) => [key, Float64Array.from(group, (call) => call[edge]).sort()]));
+      this.indexes.set(way, index);
     }
-    return countUpTo(events, event);
+    return countUpTo(index.get(keyOf(thread, name)) ?? [], event);
   }
 
   /** The outermost call that a thread was in, or had just left, at an event. */

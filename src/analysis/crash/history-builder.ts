@@ -14,6 +14,7 @@ import { AtomFlag, Atoms } from './atoms.js';
 import { Calls } from './calls.js';
 import { FirstContents, PAGE_BYTES } from './first-contents.js';
 import { LateImages } from './late-images.js';
+import { MappingHistory } from './mapping-history.js';
 import { Overtaking } from './overtaking.js';
 import { Sections } from './sections.js';
 
@@ -39,6 +40,7 @@ export class HistoryBuilder implements PieceListener {
   skipsHeap = false;
   storesToFiles = false;
   private readonly late: LateImages;
+  private readonly mappings: MappingHistory;
   private readonly sections = new Sections((batch, row, event) => this.apply(batch, row, event, true));
   private readonly atomicBytes: number;
   private batch!: EventBatch;
@@ -54,6 +56,7 @@ export class HistoryBuilder implements PieceListener {
     volatileSites?: VolatileSites,
   ) {
     this.durability = new Durability(trace, machine, this, volatileSites);
+    this.mappings = new MappingHistory(this.durability.places);
     this.late = new LateImages(this.atoms, this.initial, machine.lineBytes);
     this.atomicBytes = machine.persistence.atomicBytes;
   }
@@ -179,7 +182,7 @@ export class HistoryBuilder implements PieceListener {
       if (done >= source.length && !isStored && !this.initial.has(place)) continue;
       let bytes = source.subarray(done, done + size);
       if (bytes.length < size) bytes = grown(bytes, size);
-      if (!isStored && (isEarly || places.firstMappingOf(mapping, place) >= this.mappingsInUse)) {
+      if (!isStored && (isEarly || this.mappings.firstToShow(mapping, place).id >= this.mappingsInUse)) {
         this.initial.write(place, bytes);
         continue;
       }

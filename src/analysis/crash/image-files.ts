@@ -5,6 +5,7 @@ import { draftPath } from '../../support/leftovers.js';
 import { refuseOverwriting } from '../../support/output-file.js';
 import { writeAll } from './first-contents.js';
 import type { CrashImage, Pool } from './image.js';
+import type { PoolPart } from './pools.js';
 
 /** Just below the largest file of ext4. */
 const MOST_BYTES = 15 * 2 ** 40;
@@ -13,19 +14,23 @@ const chunk = new Uint8Array(2 ** 20);
 /** Writes each pool that is a file as a sparse one in a folder, which is made if need be. Returns the paths. */
 export function writeImageFiles(image: CrashImage, folder: string): string[] {
   withFile('write', folder, () => mkdirSync(folder, { recursive: true }));
-  const mapped = image.pools.flatMap(({ name }) => name || []);
-  return [...image.layout.files].map(([name, pool]) => {
+  const { files, mappedPaths } = image.layout;
+  refuseOverwriting(
+    [...files.keys()].map((name) => join(folder, name)),
+    mappedPaths,
+  );
+  const filledParts = image.filledPartsByPool();
+  return [...files].map(([name, pool]) => {
     if (pool.size > MOST_BYTES) {
       throw new InputError('an image of this trace would be larger than 15 TiB; give the trace a region for each pool');
     }
     const path = join(folder, name);
-    refuseOverwriting(path, mapped);
-    withFile('write', path, () => writeSparse(path, image, pool));
+    withFile('write', path, () => writeSparse(path, image, pool, filledParts(pool)));
     return path;
   });
 }
 
-function writeSparse(path: string, image: CrashImage, pool: Pool): void {
+function writeSparse(path: string, image: CrashImage, pool: Pool, parts: Iterable<PoolPart>): void {
   const draft = draftPath(path);
   const descriptor = openSync(draft, 'w', 0o600);
   let run = { offset: 0, place: 0, size: 0 };
@@ -36,7 +41,7 @@ function writeSparse(path: string, image: CrashImage, pool: Pool): void {
   };
   try {
     ftruncateSync(descriptor, pool.size);
-    for (const part of image.filledParts(pool)) {
+    for (const part of parts) {
       const follows = part.offset === run.offset + run.size && part.place === run.place + run.size;
       if (follows && run.size + part.size <= chunk.length) {
         run.size += part.size;

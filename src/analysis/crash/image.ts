@@ -1,5 +1,6 @@
 import { InputError } from '../../support/errors.js';
 import { hex } from '../../trace/batch.js';
+import { extentOf } from '../durability/places.js';
 import { PAGE_BYTES } from './first-contents.js';
 import type { SparseMemory } from './memory.js';
 import type { Pool, PoolPart, Pools } from './pools.js';
@@ -25,16 +26,13 @@ export class CrashImage {
 
   /** The bytes at an address of the trace, in the latest region that held it. */
   read(address: number | bigint, size: number): Uint8Array {
-    const { places } = this.layout;
+    const { places, mappings } = this.layout;
     const start = BigInt(address);
-    const mapping =
-      places.mappings.findLast((known) => known.start <= start && start < known.start + BigInt(known.size)) ??
-      places.mappings.find((known) => known.size === 0);
+    const mapping = mappings.latestAt(start);
     if (!mapping) throw new InputError(`${hex(start)} is not in PM`);
-    const from = BigInt.asUintN(64, start + mapping.shift);
     const bytes = new Uint8Array(size);
     let done = 0;
-    for (const [first, end] of places.rangesOf({ file: mapping.file, from, to: from + BigInt(size) })) {
+    for (const [first, end] of places.rangesOf(extentOf(mapping, start, start + BigInt(size)))) {
       this.memory.copyTo(first, bytes.subarray(done, done + end - first));
       done += end - first;
     }
@@ -56,9 +54,14 @@ export class CrashImage {
 
   /** The same without their bytes. */
   filledParts(pool: Pool): Iterable<PoolPart> {
+    return this.filledPartsByPool()(pool);
+  }
+
+  /** The same for many pools, at the cost of one. It holds until the image changes. */
+  filledPartsByPool(): (pool: Pool) => Iterable<PoolPart> {
     const pages = this.memory.touchedPages();
     for (const page of this.memory.base.pages()) pages.add(page);
-    return this.layout.partsOnPages(pool, pages);
+    return this.layout.partsOnPages(pages);
   }
 
   /** An image that stays as it is while the search goes on. */

@@ -15,10 +15,10 @@ export type Verdicts = (state: CrashState) => Promise<string | undefined>;
 /** The image that a recovery started from, with what a crash inside it had changed. */
 function overlaid(first: CrashImage, second: CrashImage): CrashImage {
   const image = first.copy();
-  const pages = second.memory.touchedPages();
+  const touchedParts = second.layout.partsOnPages(second.memory.touchedPages());
   for (const recovered of second.layout.files.values()) {
     const pool = poolNamed(first.layout, recovered.name);
-    for (const { offset, place, size } of second.layout.partsOnPages(recovered, pages)) {
+    for (const { offset, place, size } of touchedParts(recovered)) {
       const bytes = second.memory.read(place, size);
       for (const part of first.layout.partsIn(pool, offset, offset + size)) {
         for (let i = 0; i < part.size; i++) image.memory.set(part.place + i, bytes[part.offset - offset + i]);

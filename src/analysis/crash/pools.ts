@@ -1,8 +1,11 @@
 import { basename } from 'node:path';
+import { countUpTo } from '../../support/columns.js';
+import { Stretches } from '../../support/stretches.js';
 import { HEAP_NAME } from '../../trace/regions.js';
-import type { Extent, Mapping, Places } from '../durability/places.js';
+import { type Extent, extentOf, keyOf, type Mapping, type Places } from '../durability/places.js';
 import type { Atoms } from './atoms.js';
 import { type FirstContents, PAGE_BYTES, pageOf } from './first-contents.js';
+import { MappingHistory } from './mapping-history.js';
 
 /** Without regions, an image starts at address 0 if it then stays below this size. */
 const FROM_ZERO_BELOW = 2n ** 30n;
@@ -27,18 +30,23 @@ export interface PoolPart {
 const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 const min = (a: bigint, b: bigint): bigint => -max(-a, -b);
 
-function extentOf({ file, start, size, shift }: Mapping): Extent {
-  const from = BigInt.asUintN(64, start + shift);
-  return { file, from: file.name && file.name !== HEAP_NAME ? file.skew : from, to: from + BigInt(size) };
+/** A file's pool starts where the file does, wherever it is mapped from. */
+function poolExtentOf(mapping: Mapping): Extent {
+  const extent = extentOf(mapping);
+  const { name, skew } = mapping.file;
+  return name && name !== HEAP_NAME ? { ...extent, from: skew } : extent;
 }
 
 function extentsOf(places: Places, atoms: Atoms, initial: FirstContents): { extent: Extent; shift: bigint }[] {
   const found: { extent: Extent; shift: bigint }[] = [];
+  // By position, the first of those that holds it.
+  const holders = new Stretches(Infinity);
   for (const mapping of places.mappings.filter(({ size }) => size > 0)) {
-    const extent = extentOf(mapping);
-    const known = found.find(
-      ({ extent: { file, from, to } }) => file === extent.file && from < extent.to && extent.from < to,
-    )?.extent;
+    const extent = poolExtentOf(mapping);
+    const [from, to] = [keyOf(extent.file, extent.from), keyOf(extent.file, extent.to)];
+    const index = holders.within(from, to).reduce((first, { value }) => Math.min(first, value), found.length);
+    holders.change(from, to, (holder) => Math.min(holder, index));
+    const known = found[index]?.extent;
     if (known) Object.assign(known, { from: min(known.from, extent.from), to: max(known.to, extent.to) });
     else found.push({ extent, shift: mapping.shift });
   }
@@ -56,6 +64,7 @@ export class Pools {
   readonly all: Pool[] = [];
   /** Those that can be written to a file, each with its name: that of the mapped file where it is a plain one. */
   readonly files = new Map<string, Pool>();
+  readonly mappings: MappingHistory;
   private readonly extents = new Map<Pool, Extent>();
   private readonly parts = new Map<Pool, PoolPart[]>();
 
@@ -64,6 +73,7 @@ export class Pools {
     atoms: Atoms,
     initial: FirstContents,
   ) {
+    this.mappings = new MappingHistory(places);
     for (const { extent, shift } of extentsOf(places, atoms, initial)) {
       const { name } = extent.file;
       const pool = { name, address: BigInt.asUintN(64, extent.from - shift), size: Number(extent.to - extent.from) };
@@ -77,6 +87,11 @@ export class Pools {
       while (this.files.has(file)) file = `${this.files.size + 1}-${file}`;
       this.files.set(file, pool);
     }
+  }
+
+  /** The files that the trace mapped, which no image may take the place of. */
+  get mappedPaths(): string[] {
+    return this.all.flatMap(({ name }) => name || []);
   }
 
   partsOf(pool: Pool): PoolPart[] {
@@ -100,13 +115,18 @@ export class Pools {
     });
   }
 
-  /** What a pool has of some pages, each by its number; ascending by offset. */
-  *partsOnPages(pool: Pool, pages: Iterable<number>): Iterable<PoolPart> {
+  /** Tells what any pool has of some pages, each by its number; ascending by offset. */
+  partsOnPages(pages: Iterable<number>): (pool: Pool) => Iterable<PoolPart> {
     const ascending = Float64Array.from(pages).sort();
+    return (pool) => this.partsOnAscending(pool, ascending);
+  }
+
+  private *partsOnAscending(pool: Pool, pages: Float64Array): Iterable<PoolPart> {
     for (const { offset, place, size } of this.partsOf(pool)) {
-      for (const page of ascending) {
-        const [first, end] = [Math.max(place, page * PAGE_BYTES), Math.min(place + size, (page + 1) * PAGE_BYTES)];
-        if (first < end) yield { pool, offset: offset + first - place, place: first, size: end - first };
+      for (let index = countUpTo(pages, pageOf(place) - 1); pages[index] * PAGE_BYTES < place + size; index++) {
+        const start = pages[index] * PAGE_BYTES;
+        const [first, end] = [Math.max(place, start), Math.min(place + size, start + PAGE_BYTES)];
+        yield { pool, offset: offset + first - place, place: first, size: end - first };
       }
     }
   }

@@ -20,7 +20,7 @@ function unusedFolder(save: string): string {
  * Takes an earlier run's failures out of `save`, so that none passes for one of this run. Images of these pools are
  * removed. A folder with anything else in it may hold the user's work, and is set aside whole. Returns notes.
  */
-export function clearSavedFailures(save: string, { files, all }: Pools): string[] {
+export function clearSavedFailures(save: string, { files, mappedPaths }: Pools): string[] {
   if (!existsSync(save)) return [];
   return withFile('write', save, () => {
     const names = readdirSync(save).filter((name) => FAILURE_FOLDER.test(name));
@@ -30,8 +30,7 @@ export function clearSavedFailures(save: string, { files, all }: Pools): string[
     const removable = names.filter(holdsOnlyImages).map((name) => join(save, name));
     const others = names.filter((name) => !holdsOnlyImages(name));
     const images = removable.flatMap((folder) => readdirSync(folder).map((file) => join(folder, file)));
-    const mapped = all.flatMap(({ name }) => name || []);
-    for (const image of images) refuseOverwriting(image, mapped);
+    refuseOverwriting(images, mappedPaths);
     for (const image of images) rmSync(image);
     for (const folder of removable) rmdirSync(folder);
     if (others.length === 0) return [];

@@ -1,4 +1,5 @@
 import { InputError } from '../../support/errors.js';
+import { halvesOf, Stretches } from '../../support/stretches.js';
 import { parseRegionLabel } from '../../trace/regions.js';
 import type { Path, Policy } from './policy.js';
 
@@ -12,6 +13,7 @@ const PAGE = 4096n;
 
 /** What named regions map. Regions with no name all show one file, in which a position is an address. */
 export interface PmFile {
+  index: number;
   name: string;
   /** Position minus file offset. It keeps lines aligned when a region's address and offset are not. */
   skew: bigint;
@@ -31,23 +33,22 @@ export interface Mapping {
   shiftHigh: number;
 }
 
-/** Holds from its start to the next one's. */
-interface Stretch {
-  start: bigint;
-  low: number;
-  high: number;
-  mapping: Mapping | undefined;
-}
-
-function stretch(start: bigint, mapping: Mapping | undefined): Stretch {
-  return { start, low: Number(start & 0xffffffffn), high: Number(start >> 32n), mapping };
-}
-
 /** The positions [from, to) of a file. */
 export interface Extent {
   file: PmFile;
   from: bigint;
   to: bigint;
+}
+
+/** What a mapping shows at the addresses [start, end), which are all of its own unless told. */
+export function extentOf(mapping: Mapping, start = mapping.start, end = start + BigInt(mapping.size)): Extent {
+  const from = BigInt.asUintN(64, start + mapping.shift);
+  return { file: mapping.file, from, to: from + end - start };
+}
+
+/** Lays the files end to end, so that one `Stretches` can hold something about the positions of them all. */
+export function keyOf({ index }: PmFile, position: bigint): bigint {
+  return BigInt(index) * TOP + (position < TOP ? position : TOP);
 }
 
 /** Translates a trace's addresses to places. */
@@ -57,7 +58,9 @@ export class Places {
   mapping: Mapping | undefined;
   place = 0;
   extent = 0;
-  private stretches: Stretch[];
+  private byAddress: Stretches<Mapping | undefined>;
+  /** By `keyOf`, at how many addresses a position is mapped. */
+  private readonly views = new Stretches(0);
   private hasRegions = false;
   private readonly files = new Map<string, PmFile>();
   private readonly chunks: { file: PmFile; high: number }[] = [];
@@ -69,7 +72,7 @@ export class Places {
     private readonly policy: Policy,
     unmapped: 'pm' | 'dram',
   ) {
-    this.stretches = [stretch(0n, unmapped === 'pm' ? this.newMapping('', 0n, 0, 0n) : undefined)];
+    this.byAddress = new Stretches(unmapped === 'pm' ? this.newMapping('', 0n, 0, 0n) : undefined);
   }
 
   /** Looks up the address with these halves, plus `offset`. */
@@ -77,16 +80,8 @@ export class Places {
     const carry = Math.floor((addressLow + offset) / CHUNK);
     const low = addressLow + offset - carry * CHUNK;
     const high = addressHigh + carry;
-    const { stretches } = this;
-    let index = 0;
-    for (let end = stretches.length; end - index > 1; ) {
-      const middle = (index + end) >> 1;
-      const candidate = stretches[middle];
-      if (candidate.high < high || (candidate.high === high && candidate.low <= low)) index = middle;
-      else end = middle;
-    }
-    const next = index + 1 < stretches.length ? stretches[index + 1] : undefined;
-    const mapping = high < CHUNK ? stretches[index].mapping : undefined;
+    const { value, next } = this.byAddress.at(low, high);
+    const mapping = high < CHUNK ? value : undefined;
     this.mapping = mapping;
     this.extent = next ? (next.high - high) * CHUNK + next.low - low : Infinity;
     if (!mapping) return;
@@ -99,7 +94,7 @@ export class Places {
 
   /** Both return what is no longer mapped anywhere. */
   map(start: bigint, size: number, label: string, fileOffset: bigint): Extent[] {
-    if (!this.hasRegions) this.stretches = [stretch(0n, undefined)];
+    if (!this.hasRegions) this.byAddress = new Stretches<Mapping | undefined>(undefined);
     this.hasRegions = true;
     const isDram = parseRegionLabel(label).memory === 'dram';
     return this.assign(start, size, isDram || size === 0 ? undefined : this.newMapping(label, start, size, fileOffset));
@@ -124,15 +119,6 @@ export class Places {
     return (BigInt(this.chunks[Math.floor(place / CHUNK)].high) << 32n) | BigInt(place % CHUNK);
   }
 
-  /** The id of the first mapping that showed a place of this one. */
-  firstMappingOf({ id, file }: Mapping, place: number): number {
-    const shows = (known: Mapping): boolean => {
-      const offset = this.addressOf(known.id, place) - known.start;
-      return offset >= 0n && offset < BigInt(known.size);
-    };
-    return this.mappings.find((known) => known.file === file && shows(known))?.id ?? id;
-  }
-
   addressOf(mapping: number, place: number): bigint {
     return BigInt.asUintN(64, this.positionOf(place) - this.mappings[mapping].shift);
   }
@@ -153,13 +139,15 @@ export class Places {
     const region = parseRegionLabel(label);
     const { name } = region;
     const skew = name ? BigInt.asUintN(64, start - fileOffset) % PAGE : 0n;
-    const file = this.files.get(name) ?? { name, skew, chunks: new Map() };
-    this.files.set(name, file);
+    const file = this.files.get(name) ?? { index: this.files.size, name, skew, chunks: new Map() };
+    if (this.files.set(name, file).size > MOST_CHUNKS) {
+      throw new InputError(`the trace maps more than the limit of ${MOST_CHUNKS} files`);
+    }
     if ((file.skew - skew) % BigInt(this.policy.lineBytes) !== 0n) {
       throw new InputError(`two regions map ${name} so that its cache lines do not coincide`);
     }
     const shift = name ? BigInt.asUintN(64, fileOffset + file.skew - start) : 0n;
-    const { low: shiftLow, high: shiftHigh } = stretch(shift, undefined);
+    const [shiftLow, shiftHigh] = halvesOf(shift);
     const path = this.policy.pathOf(region);
     const mapping = { id: this.mappings.length, file, path, start, size, shift, shiftLow, shiftHigh };
     this.mappings.push(mapping);
@@ -167,36 +155,25 @@ export class Places {
   }
 
   private assign(start: bigint, size: number, mapping: Mapping | undefined): Extent[] {
-    if (size === 0) return [];
-    const end = start + BigInt(size);
-    const replaced = this.extentsIn(start, end);
-    const resumed = this.stretches.findLast((known) => known.start <= end)?.mapping;
-    this.stretches = [
-      ...this.stretches.filter((known) => known.start < start),
-      stretch(start, mapping),
-      ...(end < TOP ? [stretch(end, resumed)] : []),
-      ...this.stretches.filter((known) => known.start > end),
-    ].filter((known, index, all) => index === 0 || known.mapping !== all[index - 1].mapping);
-    return replaced.length > 0 ? this.extentsIn(0n, TOP).reduce(without, replaced) : [];
+    const end = start + BigInt(size) < TOP ? start + BigInt(size) : TOP;
+    const replaced = this.byAddress
+      .within(start, end)
+      .flatMap(({ from, to, value }) => (value ? [extentOf(value, from, to)] : []));
+    this.byAddress.change(start, end, () => mapping);
+    if (mapping) this.countViews(extentOf(mapping, start, end), 1);
+    for (const extent of replaced) this.countViews(extent, -1);
+    return replaced.flatMap((extent) => this.unseenParts(extent));
   }
 
-  private extentsIn(start: bigint, end: bigint): Extent[] {
-    return this.stretches.flatMap(({ start: first, mapping }, index) => {
-      const next = this.stretches[index + 1]?.start ?? TOP;
-      if (!mapping || first >= end || next <= start) return [];
-      const address = first > start ? first : start;
-      const from = BigInt.asUintN(64, address + mapping.shift);
-      return [{ file: mapping.file, from, to: from + (next < end ? next : end) - address }];
-    });
+  private countViews({ file, from, to }: Extent, added: number): void {
+    this.views.change(keyOf(file, from), keyOf(file, to), (views) => views + added);
   }
-}
 
-function without(extents: Extent[], cut: Extent): Extent[] {
-  return extents.flatMap((extent) => {
-    if (extent.file !== cut.file || extent.to <= cut.from || extent.from >= cut.to) return [extent];
-    return [
-      { ...extent, to: cut.from },
-      { ...extent, from: cut.to },
-    ].filter(({ from, to }) => from < to);
-  });
+  private unseenParts({ file, from, to }: Extent): Extent[] {
+    const first = keyOf(file, 0n);
+    return this.views
+      .within(keyOf(file, from), keyOf(file, to))
+      .filter(({ value }) => value === 0)
+      .map((range) => ({ file, from: range.from - first, to: range.to - first }));
+  }
 }

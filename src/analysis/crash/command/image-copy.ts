@@ -52,7 +52,7 @@ export class ImageCopy {
     const pages = new Set(suspects);
     for (const [page, key] of now) if (before.get(page) !== key) pages.add(page);
     for (const page of before.keys()) if (!now.has(page)) pages.add(page);
-    this.mend(image, (pool) => image.layout.partsOnPages(pool, pages));
+    this.mend(image, image.layout.partsOnPages(pages));
     this.remember(image);
   }
 

@@ -1,5 +1,6 @@
 import { countUpTo } from '../../../support/columns.js';
-import { addressAt, joinWords } from '../../../trace/batch.js';
+import { type Stretch, Stretches } from '../../../support/stretches.js';
+import { addressAt, type EventBatch, joinWords } from '../../../trace/batch.js';
 import { isStore } from '../../../trace/kind-names.js';
 import { Kind } from '../../../trace/kinds.js';
 import { HEAP_NAME, parseRegionLabel } from '../../../trace/regions.js';
@@ -8,8 +9,6 @@ import type { Pool, Pools } from '../pools.js';
 import { poolNamed, type RecordedRun, Unrecordable } from './recording.js';
 
 interface Region {
-  from: number;
-  to: number;
   pool: Pool;
   /** Offset minus address. */
   shift: number;
@@ -29,36 +28,37 @@ class FirstReads {
   ) {}
 
   async takeProcess(trace: Trace): Promise<void> {
-    let regions: Region[] = [];
+    const regions = new Stretches<Region | undefined>(undefined);
     for await (const batch of trace.batches({ values: false })) {
       for (let row = 0; row < batch.length; row++) {
         const kind = batch.kind[row];
-        const from = addressAt(batch, row);
-        const to = from + batch.size[row];
         if (kind === Kind.Region || kind === Kind.Unmap) {
-          const remains = (old: Region): Region[] => [
-            { ...old, to: Math.min(old.to, from) },
-            { ...old, from: Math.max(old.from, to) },
-          ];
-          regions = regions.flatMap(remains).filter((old) => old.from < old.to);
-          const { name } = parseRegionLabel(trace.labels.get(batch.label[row]));
-          if (kind === Kind.Unmap || name === HEAP_NAME) continue;
-          regions.push({
-            from,
-            to,
-            pool: poolNamed(this.pools, name),
-            shift: Number(joinWords(batch.value, row)) - from,
-          });
+          const [start, region] = [batch.address(row), this.regionAt(trace, batch, row)];
+          regions.change(start, start + BigInt(batch.size[row]), () => region);
         } else if (kind === Kind.Load || isStore(kind)) {
-          const reads = kind === Kind.Load || kind === Kind.Rmw;
-          for (const region of regions) {
-            const [first, end] = [Math.max(from, region.from), Math.min(to, region.to)];
-            if (first < end) this.access(region.pool, first + region.shift, end + region.shift, reads);
-          }
+          this.takeAccess(regions.at(batch.addr[2 * row], batch.addr[2 * row + 1]), batch, row);
         }
       }
     }
     this.known.clear();
+  }
+
+  private regionAt(trace: Trace, batch: EventBatch, row: number): Region | undefined {
+    const { name } = parseRegionLabel(trace.labels.get(batch.label[row]));
+    if (batch.kind[row] === Kind.Unmap || name === HEAP_NAME) return undefined;
+    return { pool: poolNamed(this.pools, name), shift: Number(joinWords(batch.value, row)) - addressAt(batch, row) };
+  }
+
+  private takeAccess(first: Stretch<Region | undefined>, batch: EventBatch, row: number): void {
+    const reads = batch.kind[row] === Kind.Load || batch.kind[row] === Kind.Rmw;
+    let from = addressAt(batch, row);
+    const to = from + batch.size[row];
+    for (let stretch: typeof first | undefined = first; stretch && from < to; stretch = stretch.next) {
+      const { value: region, next } = stretch;
+      const end = next ? Math.min(to, next.high * 2 ** 32 + next.low) : to;
+      if (region) this.access(region.pool, from + region.shift, end + region.shift, reads);
+      from = end;
+    }
   }
 
   access(pool: Pool, from: number, to: number, reads: boolean): void {

@@ -40,12 +40,13 @@ export function poolNamed({ files }: Pools, regionName: string): Pool {
 /** The recorder's file log has a line for each access: r or w, the inode, the offset and the length. */
 function accessesIn(log: string, pools: readonly Pool[], inodes: readonly number[]): FileAccess[] {
   if (!existsSync(log)) throw new Unrecordable('the recorder kept no log of its files');
+  const byInode = new Map(inodes.map((inode, index) => [inode, pools[index]]));
   return readFileSync(log, 'latin1')
     .split('\n')
     .flatMap((line) => {
       if (line === '?') throw new Unrecordable('it uses asynchronous input and output');
       const [verb, inode, offset, length] = line.split(' ');
-      const pool = pools[inodes.indexOf(Number(inode))];
+      const pool = byInode.get(Number(inode));
       return pool ? [{ writes: verb === 'w', pool, from: Number(offset), to: Number(offset) + Number(length) }] : [];
     });
 }
