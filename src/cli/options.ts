@@ -1,4 +1,5 @@
 import type { Options } from 'yargs';
+import { placeAsSetting } from '../machine/placement.js';
 import { InputError } from '../support/errors.js';
 
 // Flags that mean the same in every command.
@@ -52,6 +53,15 @@ export const machineOptions = {
   machine: { ...list('A preset, or a YAML or JSON file'), alias: 'm' },
   set: list('Override a setting: PATH=VALUE, or PATH=V1,V2 to try each'),
 } as const satisfies Record<string, Options>;
+
+export const placeOptions = {
+  place: list('Put what is allocated at a file:line, or under a function, in a memory: SITE=dram or SITE=pm'),
+} as const satisfies Record<string, Options>;
+
+/** The assignments of `--set` and `--place` together, if there are any. */
+export function settingsOf({ set, place }: { set?: string[]; place?: string[] }): string[] | undefined {
+  return place ? [...(set ?? []), ...place.map(placeAsSetting)] : set;
+}
 
 /** For a command that takes one machine. They stay lists, so that a second is refused in the same words everywhere. */
 export const oneMachineOptions = {

@@ -3,6 +3,7 @@ import type { Run } from '../replay/run.js';
 import type { Cell, Table } from './print.js';
 
 const HOTTEST_SHOWN = 3;
+const OBJECTS_SHOWN = 5;
 
 /** The tables that show replays to people. The first has a row a run. */
 export function runTables(runs: readonly Run[]): Table[] {
@@ -23,6 +24,14 @@ export function runTables(runs: readonly Run[]): Table[] {
     table('Time by cause (%)', causes, ({ stallNs }) => [
       causes.map((cause) => Math.round((1000 * (stallNs[cause] ?? 0)) / (totalNs(stallNs) || 1)) / 10),
     ]),
+    table('Placement', ['moved to DRAM (B)', 'of accesses to PM (%)'], ({ placement }) =>
+      placement ? [[placement.dramBytes, 100 * placement.dramShare]] : [],
+    ),
+    table('Costliest objects', ['site', 'stalls (ns)', 'media read (B)', 'media written (B)'], ({ objects = [] }) =>
+      objects
+        .slice(0, OBJECTS_SHOWN)
+        .map(({ site, stallNs, media }) => [site, totalNs(stallNs), media.readBytes, media.writeBytes]),
+    ),
     table('Caches', ['level', 'hits', 'misses', 'written back by eviction', 'by flush'], ({ caches }) =>
       caches.map((cache) => [cache.name, cache.hits, cache.misses, cache.evictionWritebacks, cache.flushWritebacks]),
     ),

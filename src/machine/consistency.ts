@@ -39,5 +39,8 @@ export function inconsistency(machine: MachineSettings): string | undefined {
   if (machine.sockets.count * machine.cpu.cores > MOST_CORES) {
     return `sockets.count times cpu.cores can be at most ${MOST_CORES}`;
   }
+  if (machine.placement.dramWeight + machine.placement.pmWeight === 0) {
+    return 'placement.dramWeight and placement.pmWeight cannot both be 0';
+  }
   return cacheProblem(machine) ?? deviceProblem(machine, 'pm') ?? deviceProblem(machine, 'dram');
 }

@@ -18,7 +18,8 @@ export interface DescribedSetting {
 export function settingAt(machine: Machine, path: string): unknown {
   const [, region] = /^caching\.regions\.(.*)$/s.exec(path) ?? [];
   if (region !== undefined) return machine.caching.regions[region];
-  return valueAtPath(machine, path);
+  const [, site] = /^placement\.sites\.(.*)$/s.exec(path) ?? [];
+  return site === undefined ? valueAtPath(machine, path) : machine.placement.sites[site];
 }
 
 /** A machine, and where each of its values comes from. */
@@ -28,7 +29,11 @@ export function describeMachine(
 ): { machine: Machine; settings: DescribedSetting[] } {
   const given = overridden(readSettings(name), overrides);
   const machine = validated(given, name);
-  const reference = settingReference(Object.keys(machine.caches), Object.keys(machine.caching.regions));
+  const reference = settingReference(
+    Object.keys(machine.caches),
+    Object.keys(machine.caching.regions),
+    Object.keys(machine.placement.sites),
+  );
   const settings = reference
     .filter(({ takes }) => takes !== 'text')
     .map(({ path, takes }): DescribedSetting => {

@@ -24,7 +24,8 @@ export interface Setting {
 /** Settings by their dotted path, in the order in which they first appeared. */
 export type Settings = Map<string, Setting>;
 
-const REGIONS = 'caching.regions.';
+/** The sections whose keys are the user's names, which may have dots of their own. */
+const NAMED = /^(caching(?=\.regions)|placement(?=\.sites))\.(regions|sites)\.(.*)$/s;
 const PROSE = ['description', 'validation'];
 
 /** What text stands for, in a file as on a command line: a switch, a number, or a word in any case. */
@@ -52,12 +53,16 @@ export function assign(settings: Settings, path: string, setting: Setting): void
   }
 }
 
+/** The keys that lead to a setting. */
+function keysOf(path: string): string[] {
+  return NAMED.exec(path)?.slice(1) ?? path.split('.');
+}
+
 /** The settings as nested sections. */
 export function nest(settings: Iterable<[string, { value: unknown }]>): Record<string, unknown> {
   const root: Record<string, unknown> = Object.create(null);
   for (const [path, { value }] of settings) {
-    // A region's name may have dots of its own.
-    const keys = path.startsWith(REGIONS) ? ['caching', 'regions', path.slice(REGIONS.length)] : path.split('.');
+    const keys = keysOf(path);
     let section = root;
     for (const key of keys.slice(0, -1)) {
       if (!isMapping(section[key])) section[key] = Object.create(null);

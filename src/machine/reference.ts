@@ -37,10 +37,15 @@ function leaves(node: Node, path: string, names: Record<string, readonly string[
   ];
 }
 
-/** Every setting of a machine with these cache levels and named regions. */
+/** Every setting of a machine with these cache levels, named regions and placed sites. */
 export function settingReference(
   levels: readonly string[] = ['LEVEL'],
   regions: readonly string[] = ['NAME'],
+  sites: readonly string[] = ['SITE'],
 ): SettingReference[] {
-  return leaves(z.toJSONSchema(machineSchema), '', { caches: levels, 'caching.regions': regions });
+  return leaves(z.toJSONSchema(machineSchema), '', {
+    caches: levels,
+    'caching.regions': regions,
+    'placement.sites': sites,
+  });
 }

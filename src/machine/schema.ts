@@ -154,6 +154,24 @@ const cachingMode = z.enum(['write-back', 'write-through', 'write-combining', 'u
 
 const MODULE_PLACES = 'The modules are on the first socket, on each in turn, or always near the thread that uses them';
 
+const placement = z.strictObject({
+  sites: z
+    .record(z.string().min(1), z.enum(['dram', 'pm']))
+    .default({})
+    .describe('Where the objects from a line or function go, as `--place` sets it; the last match counts'),
+  policy: z
+    .enum(['none', 'first-touch', 'interleave'])
+    .default('none')
+    .describe('How the operating system gives DRAM to the other pages of PM'),
+  dramCapacity: bytes(0, 2 ** 50)
+    .default(2 ** 50)
+    .meta({ unit: 'bytes' })
+    .describe('Once this much has moved to DRAM, the policy leaves new pages in PM'),
+  dramWeight: whole(0, 255).default(1).describe('Interleave: pages in DRAM for every `pmWeight` in PM'),
+  pmWeight: whole(0, 255).default(1).describe('Interleave: pages in PM for every `dramWeight` in DRAM'),
+  pageBytes: powerOfTwoBytes(4096, GIB).default(4096).meta({ unit: 'bytes' }).describe('What a policy places at once'),
+});
+
 export const machineSchema = z.strictObject({
   description: z.string().describe('What the machine is'),
   validation: z.string().describe('How far its figures have been checked against hardware'),
@@ -219,6 +237,7 @@ export const machineSchema = z.strictObject({
     size: bytes(4096, 2 ** 50).describe('That cache'),
     lookupNs: time('Added to each read for the tag check'),
   }),
+  placement: placement.prefault({}),
   hyperThreads: z
     .strictObject({
       enabled: z

@@ -1,13 +1,18 @@
 import { readFileSync } from 'node:fs';
+import { hasPlacement } from '../machine/placement.js';
 import type { Machine } from '../machine/schema.js';
 import { valueAtPath } from '../support/dotted-path.js';
 import { InputError } from '../support/errors.js';
 import { packagePath } from '../support/package.js';
 import type { EventBatch } from '../trace/batch.js';
 import { LIMITS } from '../trace/limits.js';
+import type { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
-import { Slot, Space } from './codes.js';
+import { Slot, type Space } from './codes.js';
+import type { ObjectTags } from './object-tags.js';
 import type { ReplayObserver } from './observer.js';
+import { Placer } from './placement/placer.js';
+import type { PlacementResult } from './run.js';
 import { RegionSpaces, SPACE_OF_MODE } from './spaces.js';
 
 export interface EngineOptions {
@@ -18,6 +23,13 @@ export interface EngineOptions {
   plain?: boolean;
 }
 
+/** What the engines of one reading share. Their caller shows it each batch first. */
+export interface SharedObjects {
+  tracker: ObjectTracker;
+  /** Set where the batches have tags in the place of sites. */
+  tags?: ObjectTags;
+}
+
 const DEFAULT_WINDOW = 2 ** 20;
 const COLUMNS = ['thread', 'kind', 'addr', 'size', 'site', 'gap', 'dep', 'flags', 'label'] as const;
 const CHAINED_COLUMNS = [...COLUMNS, 'chain', 'wait'] as const;
@@ -25,6 +37,7 @@ const CHAINED_COLUMNS = [...COLUMNS, 'chain', 'wait'] as const;
 type Exports = Record<`${(typeof CHAINED_COLUMNS)[number]}Column` | 'ROWS', { value: number }> & {
   memory: { buffer: ArrayBuffer };
   start(): void;
+  addTag(site: number): void;
   queueRows(rows: number): void;
   runRows(rows: number): void;
   finish(): void;
@@ -41,6 +54,7 @@ declare const WebAssembly: {
 export interface EngineOutput {
   tables: Record<string, Map<number, Record<string, number>> | undefined>;
   accounts: Record<string, [number, Float64Array][] | undefined>;
+  placement?: PlacementResult;
   warnings: string[];
 }
 
@@ -65,6 +79,8 @@ export class Engine {
   private readonly output: EngineOutput = { tables: {}, accounts: {}, warnings: [] };
   private readonly constants = new Map<number, string>();
   private readonly tokens: EventBatch['tokens'] = {};
+  private readonly placer: Placer | undefined;
+  private tagsSent = 0;
   private readonly direct: boolean;
   private readonly columns: typeof COLUMNS | typeof CHAINED_COLUMNS;
 
@@ -72,12 +88,14 @@ export class Engine {
     private readonly trace: Trace,
     machine: Machine,
     options: EngineOptions = {},
+    private readonly objects?: SharedObjects,
   ) {
     const { unmapped, level, threads } = trace.info;
     const { observer = {} } = options;
-    const observed = observations(observer);
+    const observed = observations(observer, (tag) => objects?.tags?.siteOf(tag) ?? tag);
     const chains = trace.info.chains === true && machine.cpu.width > 0 && machine.timing !== 'fixed';
     this.columns = chains ? CHAINED_COLUMNS : COLUMNS;
+    this.spaces = new RegionSpaces(machine);
     const run = {
       chains,
       watches: Object.fromEntries(
@@ -86,18 +104,22 @@ export class Engine {
       window: options.window ?? DEFAULT_WINDOW,
       plain: options.plain ?? false,
       pastCaches: level === 'memory',
-      unmappedSpace: unmapped === 'dram' ? Space.Dram : SPACE_OF_MODE[machine.caching.mode],
+      outsideSpace: this.spaces.outside,
+      unmappedSpace: unmapped === 'dram' ? this.spaces.outside : SPACE_OF_MODE[machine.caching.mode],
     };
     this.direct = threads === 1 && !options.plain;
-    this.spaces = new RegionSpaces(machine);
+    if (hasPlacement(machine)) this.placer = new Placer(trace, machine.placement, objects?.tracker);
     const settings = { ...machine, caches: Object.values(machine.caches), run, limits: LIMITS };
     const host = { ...this.questions(settings), ...this.answers(), ...observed };
     this.exports = instantiate({ host, env: { abort: () => this.outOfMemory() } });
     this.guarded(() => this.exports.start());
   }
 
-  feed(batch: EventBatch): void {
+  feed(given: EventBatch): void {
     const { exports } = this;
+    const batch = this.placer?.place(given) ?? given;
+    const tagged = this.objects?.tags?.sites ?? [];
+    while (this.tagsSent < tagged.length) this.guarded(() => exports.addTag(tagged[this.tagsSent++]));
     for (let first = 0; first < batch.length; first += exports.ROWS.value) {
       const rows = Math.min(exports.ROWS.value, batch.length - first);
       const memory = new Uint8Array(exports.memory.buffer);
@@ -115,7 +137,8 @@ export class Engine {
 
   finish(): EngineOutput {
     this.guarded(() => this.exports.finish());
-    return { ...this.output, warnings: this.spaces.warnings() };
+    const { placement, warnings = [] } = this.placer?.result() ?? {};
+    return { ...this.output, placement, warnings: [...this.spaces.warnings(), ...warnings] };
   }
 
   private guarded(action: () => void): void {
@@ -184,13 +207,13 @@ export class Engine {
 }
 
 /** WebAssembly hands over integers as signed. */
-function observations(observer: ReplayObserver): object {
+function observations(observer: ReplayObserver, siteOf: (tag: number) => number): object {
   const unsigned = (address: bigint): bigint => BigInt.asUintN(64, address);
   return {
     onEvent: (thread: number, kind: number, at: bigint, size: number, site: number, from: number, to: number): void =>
-      observer.onEvent?.(thread >>> 0, kind, unsigned(at), size, site, from, to),
+      observer.onEvent?.(thread >>> 0, kind, unsigned(at), size, siteOf(site), from, to),
     onStall: (thread: number, cause: number, site: number, from: number, to: number): void =>
-      observer.onStall?.(thread >>> 0, cause, site, from, to),
+      observer.onStall?.(thread >>> 0, cause, siteOf(site), from, to),
     onOperation: (thread: number, label: number, from: number, to: number): void =>
       observer.onOperation?.(thread >>> 0, label, from, to),
     onRequest: (thread: number, isWrite: number, isPm: number, at: bigint, from: number, to: number): void =>

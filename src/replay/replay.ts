@@ -1,28 +1,74 @@
+import { hasPlacement } from '../machine/placement.js';
 import type { Machine } from '../machine/schema.js';
 import { breathe } from '../support/cleanup.js';
+import type { EventBatch } from '../trace/batch.js';
+import { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
 import { Engine, type EngineOptions } from './engine-host.js';
+import { ObjectTags } from './object-tags.js';
 import type { Run } from './run.js';
 import { summarise } from './summarise.js';
 
-export type ReplayOptions = EngineOptions;
+export interface ReplayOptions extends EngineOptions {
+  /** With false, runs have no `objects`, which saves a look-up for each event. */
+  objects?: boolean;
+  /** A tracker that is shown each batch before the replay gets it, as a `Counter`'s is. */
+  tracker?: ObjectTracker;
+}
 
-/** A machine from a database or from saved JSON may be of the first release, which had no sockets. */
-async function upToDate(machine: Machine): Promise<Machine> {
-  return machine.sockets ? machine : (await import('../machine/resolve.js')).withDefaults(machine);
+/** A machine from a database or from saved JSON may be of an earlier release, and lack the latest section. */
+export async function upToDate(machine: Machine): Promise<Machine> {
+  return machine.placement ? machine : (await import('../machine/resolve.js')).withDefaults(machine);
+}
+
+/** Replays of one stream of batches, on machines that are up to date. */
+export class Replays {
+  private readonly tracker: ObjectTracker;
+  private readonly tags: ObjectTags | undefined;
+  private readonly engines: Engine[];
+  private readonly followsObjects: boolean;
+  private events = 0;
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly machines: readonly Machine[],
+    options: ReplayOptions = {},
+  ) {
+    const { objects = true, tracker = new ObjectTracker(trace) } = options;
+    const tags = objects && machines.length > 0 ? new ObjectTags(tracker) : undefined;
+    this.tracker = tracker;
+    this.tags = tags;
+    this.followsObjects = !options.tracker && (objects || machines.some(hasPlacement));
+    this.engines = machines.map((machine) => new Engine(trace, machine, options, { tracker, tags }));
+  }
+
+  feed(batch: EventBatch): void {
+    if (this.followsObjects) this.tracker.follow(batch);
+    const tagged = this.tags?.tag(batch) ?? batch;
+    for (const engine of this.engines) engine.feed(tagged);
+    this.events += batch.length;
+  }
+
+  finish(): Run[] {
+    const { trace, machines, events, tags } = this;
+    return this.engines.map((engine, index) => {
+      const output = engine.finish();
+      if (!tags || !this.tracker.hasObjects) return summarise(output, trace, machines[index], events);
+      const { sites, objects } = tags.split(output.accounts.sites ?? []);
+      output.accounts.sites = sites;
+      return { ...summarise(output, trace, machines[index], events), objects };
+    });
+  }
 }
 
 /** Replays a trace on several machines at once, reading it only once. */
 export async function replayAll(trace: Trace, given: readonly Machine[], options: ReplayOptions = {}): Promise<Run[]> {
-  const machines = await Promise.all(given.map(upToDate));
-  const engines = machines.map((machine) => new Engine(trace, machine, options));
-  let events = 0;
+  const replays = new Replays(trace, await Promise.all(given.map(upToDate)), options);
   for await (const batch of trace.batches({ values: false })) {
-    for (const engine of engines) engine.feed(batch);
-    events += batch.length;
+    replays.feed(batch);
     await breathe();
   }
-  return engines.map((engine, index) => summarise(engine.finish(), trace, machines[index], events));
+  return replays.finish();
 }
 
 export async function replay(trace: Trace, machine: Machine, options: ReplayOptions = {}): Promise<Run> {

@@ -1,3 +1,4 @@
+import { hasPlacement } from '../machine/placement.js';
 import { RegionModes } from '../machine/region-modes.js';
 import type { CachingMode, Machine } from '../machine/schema.js';
 import { InputError } from '../support/errors.js';
@@ -14,17 +15,20 @@ export const SPACE_OF_MODE: Record<CachingMode, Space> = {
 
 /** Decides how a machine treats each region of a trace. */
 export class RegionSpaces {
+  /** For what lies in no region of PM. Under a placement, each event that is in DRAM says so itself. */
+  readonly outside: Space;
   private readonly modes: RegionModes;
   private logIsPm = false;
 
   constructor(private readonly machine: Machine) {
+    this.outside = hasPlacement(machine) ? SPACE_OF_MODE[machine.caching.mode] : Space.Dram;
     this.modes = new RegionModes(machine.caching);
   }
 
   spaceOf(label: string, bytes: number): Space {
     const { log, name: machineName } = this.machine;
     const { memory, name } = parseRegionLabel(label);
-    if (memory === 'dram') return Space.Dram;
+    if (memory === 'dram') return this.outside;
     if (memory === 'log' && log.size > 0) {
       if (bytes <= log.size) return Space.Log;
       throw new InputError(`a log region of ${bytes} bytes does not fit ${machineName}, whose log.size is ${log.size}`);

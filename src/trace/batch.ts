@@ -134,6 +134,12 @@ export class EventBatch {
   }
 }
 
+/** A view of a batch with some of its columns replaced by others of the same capacity. */
+export function withColumns(batch: EventBatch, columns: Partial<EventBatch>): EventBatch {
+  const changed = Object.fromEntries(Object.keys(columns).map((name) => [name, undefined]));
+  return Object.assign(Object.create(batch), columns, { tokens: { ...batch.tokens, ...changed } });
+}
+
 /** Whether the first `length` bytes of a column are its first `period` bytes over and over. */
 export function isConstant(column: ArrayBufferView, length: number, period: number): boolean {
   const bytes = new Uint8Array(column.buffer, column.byteOffset, length);

@@ -20,6 +20,6 @@ export async function countAndReplay(
       }
     },
   };
-  const runs = await replayAll(counted, machines);
+  const runs = await replayAll(counted, machines, { tracker: counter.objects.tracker });
   return { counts: counter.result(), runs };
 }

@@ -1,5 +1,13 @@
 import { defineCommand } from '../command.js';
-import { databaseOptions, machineOptions, printOptions, text, traceOptions } from '../options.js';
+import {
+  databaseOptions,
+  machineOptions,
+  placeOptions,
+  printOptions,
+  settingsOf,
+  text,
+  traceOptions,
+} from '../options.js';
 
 const side = { type: 'string', demandOption: true, describe: "A trace, or a stored run's number" } as const;
 
@@ -19,6 +27,7 @@ export default defineCommand({
       .options({
         op: text('Only this operation, with its sites per call'),
         ...machineOptions,
+        ...placeOptions,
         ...databaseOptions,
         ...traceOptions,
         ...printOptions,
@@ -30,7 +39,8 @@ export default defineCommand({
     const { printWarnings } = await import('../messages.js');
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
-    const machines = args.machine || args.set ? await loadMachines(args.machine, args.set) : [];
+    const set = settingsOf(args);
+    const machines = args.machine || set ? await loadMachines(args.machine, set) : [];
     const result = await showProgress('Replaying', (onProgress) =>
       diff(args.a, args.b, { ...args, machines, operation: args.op, onProgress }),
     );

@@ -1,5 +1,5 @@
 import { defineCommand } from '../command.js';
-import { oneMachineOptions, outputOption, text, traceOptions } from '../options.js';
+import { oneMachineOptions, outputOption, placeOptions, text, traceOptions } from '../options.js';
 
 export default defineCommand({
   usage: 'export <trace>',
@@ -22,6 +22,7 @@ export default defineCommand({
       'after-caches': { type: 'boolean', describe: "Write the requests that pass a machine's caches (implied by -m)" },
       memory: { ...text('Whose requests to write after the caches (default: pm)'), choices: ['pm', 'dram'] },
       ...oneMachineOptions,
+      ...placeOptions,
       from: traceOptions.format,
       'skip-bad': traceOptions['skip-bad'],
       columns: traceOptions.columns,
@@ -39,7 +40,7 @@ export default defineCommand({
     if (args.output) refuseOverwriting(args.output, [pathOfInput(args.trace), ...(args.machine ?? [])]);
     const machine = await oneMachine(args);
     const memory = args.memory === 'dram' ? 'dram' : 'pm';
-    const afterCaches = args.afterCaches ?? Boolean(args.machine || args.set || args.memory);
+    const afterCaches = args.afterCaches ?? Boolean(args.machine || args.set || args.place || args.memory);
     const trace = await openTrace(args.trace, { ...args, format: args.from });
     const { warnings } = await toFileOrStandardOutput(args.output, (path) =>
       showProgress('Exporting', (progress) => {

@@ -6,6 +6,8 @@ import {
   list,
   machineOptions,
   outputOption,
+  placeOptions,
+  settingsOf,
   suppressOptions,
   text,
   traceOptions,
@@ -27,6 +29,7 @@ export default defineCommand({
       output: outputOption('The HTML file (default: report.html, unless --svg is given)'),
       svg: text('Write each chart into this folder as SVG'),
       ...machineOptions,
+      ...placeOptions,
       run: list('Report only these stored runs: ID or ID,ID'),
       title: text("The page's heading"),
       show: list('The view to open with and to draw as SVG: trace=, machine=, operation= or weigh='),
@@ -50,7 +53,8 @@ export default defineCommand({
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const { parseCalls, parseChoices, parseRunIds } = await import('../report-flags.js');
-    const { db, set, svg, title, fixes, library, machine: machines, source: sources, crash = [], suppress = [] } = args;
+    const { db, svg, title, fixes, library, machine: machines, source: sources, crash = [], suppress = [] } = args;
+    const set = settingsOf(args);
     if (!args.traces?.length && (args.through || args.own)) {
       throw new InputError('--through and --own need a trace, since stored runs keep the names that they were given');
     }

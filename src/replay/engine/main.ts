@@ -12,6 +12,7 @@ import { readRow, threadColumn } from './schedule/columns';
 import { laneOf, lanes } from './schedule/lanes';
 import { runQueued, submit } from './schedule/scheduler';
 
+export { addTag } from './metrics/objects';
 export {
   addrColumn,
   chainColumn,

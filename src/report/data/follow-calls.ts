@@ -1,4 +1,5 @@
 import type { VolatileSites } from '../../analysis/durability/heap.js';
+import { hasPlacement } from '../../machine/placement.js';
 import type { Machine } from '../../machine/schema.js';
 import { CAUSE_NAMES } from '../../replay/causes.js';
 import { Engine } from '../../replay/engine-host.js';
@@ -8,6 +9,7 @@ import { groupBy } from '../../support/group-by.js';
 import { hex } from '../../trace/batch.js';
 import { isFlush, isStore, KIND_NAMES } from '../../trace/kind-names.js';
 import { Kind } from '../../trace/kinds.js';
+import { ObjectTracker } from '../../trace/objects/tracker.js';
 import type { MemoryType } from '../../trace/regions.js';
 import { userSite } from '../../trace/sites.js';
 import type { Trace } from '../../trace/trace.js';
@@ -131,8 +133,11 @@ export async function followCalls(
   };
   const isDone = ({ ended, lines }: Follower): boolean => ended && (lines.allDurable || seen > lastEnd + LINGER_EVENTS);
   const results = (): FollowedCall[] => followers.map((follower) => follower.result(trace));
-  const engine = new Engine(trace, machine, { observer });
+  // A placement goes by the sites as they are, without the map's tags.
+  const tracker = hasPlacement(machine) ? new ObjectTracker(trace) : undefined;
+  const engine = new Engine(trace, machine, { observer }, tracker && { tracker });
   for await (const batch of trace.batches({ values: false })) {
+    tracker?.follow(batch);
     engine.feed(map.tag(batch));
     if (followers.every(isDone)) return results();
     await breathe();

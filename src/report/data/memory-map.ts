@@ -1,6 +1,6 @@
 import { Heap, type VolatileSites } from '../../analysis/durability/heap.js';
 import { RangeSet } from '../../analysis/durability/range-set.js';
-import { addressAt, type EventBatch } from '../../trace/batch.js';
+import { addressAt, type EventBatch, withColumns } from '../../trace/batch.js';
 import { isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import { type MemoryType, parseRegionLabel } from '../../trace/regions.js';
@@ -43,7 +43,7 @@ export class MemoryMap {
       else if (kind === Kind.Region || kind === Kind.Unmap) this.map(batch, row);
       else if ((kind === Kind.Alloc || kind === Kind.Free) && this.heap.hasVolatile) this.heap.step(batch, row);
     }
-    return Object.assign(Object.create(batch), { site: this.sites, tokens: { ...batch.tokens, site: undefined } });
+    return withColumns(batch, { site: this.sites });
   }
 
   private memoryAt(batch: EventBatch, row: number): MemoryType {

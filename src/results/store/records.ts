@@ -1,4 +1,5 @@
 import type { Counts } from '../../analysis/count.js';
+import { hasPlacement } from '../../machine/placement.js';
 import type { Machine } from '../../machine/schema.js';
 import type { Run } from '../../replay/run.js';
 import { sha256 } from '../../support/sha256.js';
@@ -69,5 +70,6 @@ export interface RunFilter {
 
 /** Identifies all that the model reads of a machine. The order of keys counts, as that of cache levels must. */
 export function machineHash({ name: _name, description: _text, validation: _note, ...settings }: Machine): string {
-  return sha256(JSON.stringify(settings));
+  // An idle placement is left out, so that such a machine is still the one that an earlier release stored.
+  return sha256(JSON.stringify(hasPlacement(settings) ? settings : { ...settings, placement: undefined }));
 }

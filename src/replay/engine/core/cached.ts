@@ -3,6 +3,7 @@ import { FROM_MEMORY, readLine, writeLine } from '../caches/hierarchy';
 import { levels } from '../caches/levels';
 import { cleanTag, DIRTY, isTagOf } from '../caches/tag';
 import { farOwnershipNs } from '../memory/controller';
+import { noteWriter } from '../metrics/objects';
 import { CHAINS, count, FIXED_TIMING } from '../settings';
 import { later } from '../structures/later';
 import { requestedAt, WRONG_PATH } from './chains';
@@ -21,6 +22,8 @@ const FENCES_BYPASSED_ON_WALK: i32 = min(FENCES_BYPASSED, count('cpu.fencesBypas
 
 /** Under fixed timing, a miss stops the thread for the latency of whatever serves it. */
 function blockOnMiss(thread: Thread, line: u64, source: i32): f64 {
+  // The store that dirties the line may be one of those that are only counted.
+  noteWriter(thread.site, line);
   thread.block(transfer(thread, line, source, thread.now()), causeOf(source, line));
   return 0;
 }
@@ -78,6 +81,7 @@ function takeOwnership(thread: Thread, line: u64, dep: u32): i32 {
     const issue = later(thread.issuedAt(dep), ownershipAllowedAt(thread, line)) + detourNs;
     owned = request(thread, thread.ownershipRequests, line, source, issue);
   }
+  if (!FIXED_TIMING) noteWriter(thread.site, line);
   markPageDirty(line);
   bufferStore(thread, owned, Cause.StoreMiss);
   return source;

@@ -2,6 +2,7 @@ import { Kind } from '../../../trace/kinds';
 import { Cause, Space } from '../../codes';
 import { onEvent, setting } from '../host';
 import { noteWholeStore } from '../memory/hot-lines';
+import { noteWriter } from '../metrics/objects';
 import { beginOperation, endOperation } from '../metrics/operations';
 import { Event } from '../schedule/event';
 import { CHAINS, DRAM_LINE, flag, LINE_BYTES, LINE_SHIFT, TAKES_SHORTCUTS, WATCHES_EVENTS } from '../settings';
@@ -32,6 +33,7 @@ function loadLine(thread: Thread, event: Event, line: u64): f64 {
 /** Stores to the bytes `first` to `last` of a line. */
 function storeLine(thread: Thread, event: Event, line: u64, first: u64, last: u64): void {
   const ordered = HARDWARE_PERSISTS && event.space === Space.WriteBack;
+  if (PAST_CACHES || <Space>event.space > Space.Dram || event.kind === Kind.NtStore) noteWriter(thread.site, line);
   if (PAST_CACHES) {
     sendLine(thread, line, true, NON_TEMPORAL_COST);
   } else if (<Space>event.space > Space.Dram) {

@@ -2,6 +2,7 @@ import { Flag } from '../../../trace/kinds';
 import { Cause, Space } from '../../codes';
 import { prefetchLine, purgeLine, takeEvictedCount } from '../caches/hierarchy';
 import { setting } from '../host';
+import { noteWriter } from '../metrics/objects';
 import { count, flag } from '../settings';
 import { drainWrites } from './syncs';
 import { Thread } from './thread';
@@ -29,6 +30,7 @@ export function takeFault(thread: Thread, space: Space, first: u64, last: u64, f
   for (let line = first; line <= last; line++) {
     // What was mapped at this address before may still be cached.
     purgeLine(line, true, false);
+    noteWriter(thread.site, line);
     sendLine(thread, line, true, NON_TEMPORAL_COST);
     thread.block(thread.commitAt, Cause.PageFault);
   }

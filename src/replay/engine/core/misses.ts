@@ -4,6 +4,7 @@ import { levels } from '../caches/levels';
 import { setting } from '../host';
 import { readMemory, writeMemory } from '../memory/controller';
 import { fromPeer } from '../memory/interconnect';
+import { siteOf } from '../metrics/objects';
 import { count, DRAM_LINE, flag, LINE_SHIFT, linesShift } from '../settings';
 import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
@@ -97,7 +98,7 @@ function followStream(thread: Thread, line: u64, time: f64): void {
 
 /** An instruction whose misses are evenly spaced has the next ones fetched, two a miss. */
 function followStride(thread: Thread, line: u64, time: f64): void {
-  const stride = thread.strides.of(thread.site);
+  const stride = thread.strides.of(siteOf(thread.site));
   const step = <i64>line - stride.lastLine;
   stride.repeats = step === stride.step ? stride.repeats + 1 : 0;
   stride.ahead = stride.repeats ? max(stride.ahead - 1, 0) : 0;
@@ -117,7 +118,7 @@ function fetchNeighbours(thread: Thread, line: u64, time: f64): void {
     strides.leader.neighbourly = min(strides.leader.neighbourly + 2, 8);
     return;
   }
-  const leader = strides.of(thread.site);
+  const leader = strides.of(siteOf(thread.site));
   strides.leader = leader;
   strides.leadingLine = line;
   if (leader.neighbourly === 0) return;

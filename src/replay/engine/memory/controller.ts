@@ -2,6 +2,7 @@ import { Slot } from '../../codes';
 import { HAS_FAR_MEMORY, socketOfModule } from '../caches/sockets';
 import { Thread } from '../core/thread';
 import { onRequest, setting } from '../host';
+import { chargeBlocksRead } from '../metrics/objects';
 import { reportWear } from '../metrics/wear-report';
 import { addressOf, count, DRAM_LINE, FIXED_TIMING, flag, WATCHES_REQUESTS } from '../settings';
 import { later } from '../structures/later';
@@ -49,6 +50,7 @@ export function farOwnershipNs(thread: Thread, line: u64): f64 {
 
 let chargedReads: f64 = 0;
 let chargedWrites: f64 = 0;
+let chargedPartials: f64 = 0;
 
 /** Books the media traffic since the last call to the thread that caused it. */
 // @inline
@@ -56,6 +58,8 @@ export function chargeMedia(thread: Thread): void {
   const traffic = pm.traffic;
   thread.account[Slot.MediaRead] += (traffic.blocksRead - chargedReads) * pm.settings.blockBytes;
   thread.account[Slot.MediaWrite] += (traffic.blocksWritten - chargedWrites) * pm.settings.blockBytes;
+  chargeBlocksRead(thread.site, traffic.blocksRead - chargedReads - (traffic.partialBlocks - chargedPartials));
+  chargedPartials = traffic.partialBlocks;
   chargedReads = traffic.blocksRead;
   chargedWrites = traffic.blocksWritten;
 }

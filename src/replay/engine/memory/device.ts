@@ -1,5 +1,6 @@
 import { MOST_CORES } from '../caches/sockets';
 import { emit } from '../host';
+import { chargeBlockWritten } from '../metrics/objects';
 import { FIXED_TIMING, LINE_BYTES } from '../settings';
 import { later } from '../structures/later';
 import { DeviceSettings } from './device-settings';
@@ -73,6 +74,7 @@ export class Device {
     if (FIXED_TIMING) {
       traffic.linesWritten++;
       traffic.blocksWritten++;
+      if (traffic.wear) chargeBlockWritten(line, false);
       return time;
     }
     const round = this.roundOf(line);

@@ -1,4 +1,5 @@
 import { Cache, Replacement } from '../caches/cache';
+import { chargeBlockWritten } from '../metrics/objects';
 import { Calendar } from '../structures/calendar';
 import { earlier, later } from '../structures/later';
 import { DeviceSettings } from './device-settings';
@@ -87,6 +88,7 @@ export class Media {
     const start = this.writes.book(time, settings.mediaWriteNs);
     traffic.drainedAt = later(traffic.drainedAt, start + settings.mediaWriteNs);
     const wear = traffic.wear;
+    if (wear) chargeBlockWritten(block, lines < 1 << (<i32>settings.blockShift));
     if (!wear || !wear.isDueToMoveAfterWrite(block)) return;
     traffic.levellingStalls++;
     this.levelling.startMove(start);

@@ -1,4 +1,4 @@
-import { Cause, Slot } from '../../codes';
+import { Slot } from '../../codes';
 import { emitAccount } from '../host';
 import { Table } from '../structures/table';
 
@@ -8,8 +8,9 @@ const sites = new Table(ACCOUNT_BYTES);
 let lastSite: u32 = 0;
 let lastAccount: usize = sites.obtain(0);
 
+/** Adds to a `Cause` or a `Slot` of a site's account. */
 // @inline
-export function chargeSite(site: u32, cause: Cause, duration: f64): void {
+export function chargeSite(site: u32, cause: i32, duration: f64): void {
   if (site !== lastSite) {
     lastSite = site;
     lastAccount = sites.obtain(site);

@@ -1,6 +1,9 @@
 import { Space } from '../../codes';
 import { count } from '../settings';
 
+/** DRAM, but under a placement, where each event that is in DRAM says so itself. */
+const OUTSIDE: Space = count('run.outsideSpace');
+
 /** Which `Space` each address is in: `spaces[i]` holds from `starts[i]` up to the next start. */
 export class AddressMap {
   private readonly starts: u64[] = [0];
@@ -20,7 +23,7 @@ export class AddressMap {
     const starts = this.starts;
     const spaces = this.spaces;
     // From the first region on, what no region covers is DRAM.
-    if (!this.mapped) spaces[0] = Space.Dram;
+    if (!this.mapped) spaces[0] = OUTSIDE;
     this.mapped = true;
     const end = last === u64.MAX_VALUE ? starts.length : this.split(last + 1);
     const before = starts.length;
@@ -35,7 +38,7 @@ export class AddressMap {
   }
 
   unmap(first: u64, last: u64): void {
-    if (this.mapped) this.assign(first, last, Space.Dram);
+    if (this.mapped) this.assign(first, last, OUTSIDE);
   }
 
   /** Makes a stretch start at `address`, and returns its place. */
