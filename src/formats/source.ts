@@ -1,52 +1,49 @@
 import { closeSync, createReadStream, createWriteStream, openSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { pipeline as connect, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { scratchFolder } from '../support/cleanup.js';
 import { InputError, messageOf, systemCause, withFile } from '../support/errors.js';
+import { CHUNK_BYTES, CODECS, type Codec } from './packed/codecs.js';
 
-const CHUNK_BYTES = 1 << 18;
 const STANDARD_INPUT = 'standard input';
 
 /** A trace's bytes, decompressed, in a file that can be read again and again. */
 export class Source {
-  private readonly compression: 'gzip' | 'Zstandard' | undefined;
+  private readonly codec: Codec | undefined;
+  /** The longest head so far: unpacking even the start of a file can be slow. */
+  private unpackedHead: Buffer = Buffer.alloc(0);
 
   /** `name` is what messages call it. */
   constructor(
     readonly path: string,
     readonly name: string,
   ) {
-    const magic = this.stored(4).toString('hex');
-    this.compression = magic.startsWith('1f8b') ? 'gzip' : magic === '28b52ffd' ? 'Zstandard' : undefined;
+    const start = this.stored(8).toString('hex');
+    this.codec = CODECS.find(({ signature }) => signature.test(start));
   }
 
   async *chunks(): AsyncIterable<Buffer> {
-    const inflater = await this.inflater();
-    const file = createReadStream(this.path, { highWaterMark: inflater ? CHUNK_BYTES / 8 : CHUNK_BYTES });
+    const { path, name, codec } = this;
     try {
-      yield* inflater ? connect(file, inflater, () => {}) : file;
+      yield* codec ? await codec.unpack(path, name) : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     } catch (error) {
+      if (error instanceof InputError) throw error;
       const cause = systemCause(error);
-      if (cause || !inflater) throw new InputError(`cannot read ${this.name}: ${cause ?? messageOf(error)}`);
-      throw new InputError(`${this.name} is cut short or damaged: ${this.compression} says "${messageOf(error)}"`);
+      if (cause || !codec) throw new InputError(`cannot read ${name}: ${cause ?? messageOf(error)}`);
+      throw new InputError(`${name} is cut short or damaged: ${codec.name} says "${messageOf(error)}"`);
     }
   }
 
   /** At least this many of the first bytes, if there are as many. */
   async head(bytes: number): Promise<Buffer> {
-    return this.compression ? takeBytes(this.chunks(), bytes) : this.stored(bytes);
+    if (!this.codec) return this.stored(bytes);
+    if (this.unpackedHead.length < bytes) this.unpackedHead = await takeBytes(this.chunks(), bytes);
+    return this.unpackedHead;
   }
 
   /** The same content in a file that can be read at any offset. */
   async unpacked(): Promise<Source> {
-    return this.compression ? spool(this.chunks(), this.name) : this;
-  }
-
-  private async inflater(): Promise<Transform | undefined> {
-    if (this.compression === 'gzip') return createGunzip({ chunkSize: CHUNK_BYTES });
-    return this.compression && new (await import('zstd-napi')).DecompressStream();
+    return this.codec ? spool(this.chunks(), this.name) : this;
   }
 
   private stored(bytes: number): Buffer {

@@ -12,7 +12,7 @@ test.each([
   ['# nothing\n', /no events.*only comments/],
   ['Dear reader,\nthis is a letter.\n', /no known trace format: line 1/],
   ['\x7fELF\x02\x01', /not a trace: it is a program/],
-  ['PK\x03\x04', /workbook/],
+  ['PK\x03\x04', /cut short or damaged: zip/],
   ['ARROW1\0\0abc', /cut short/],
   [gzipSync(DIN).subarray(0, -6), /cut short or damaged/],
   ['kind,addr\n', /no events.*no good row/],
