@@ -8,9 +8,8 @@ import { emit, emitAccount } from './host';
 import { reportMemory } from './memory/controller';
 import { reportOperations, unfinishedOperations } from './metrics/operations';
 import { reportSites } from './metrics/profile';
-import { readRow, threadColumn } from './schedule/columns';
-import { laneOf, lanes } from './schedule/lanes';
-import { runQueued, submit } from './schedule/scheduler';
+import { lanes } from './schedule/lanes';
+import { runQueued } from './schedule/scheduler';
 
 export { addTag } from './metrics/objects';
 export {
@@ -27,19 +26,8 @@ export {
   threadColumn,
   waitColumn,
 } from './schedule/columns';
+export { queueRows } from './schedule/many-threads';
 export { runRows } from './schedule/one-thread';
-
-/** Takes the rows now in the columns, from any number of threads. */
-export function queueRows(rows: usize): void {
-  let lane = laneOf(load<u32>(threadColumn));
-  for (let row: usize = 0; row < rows; row++) {
-    const id = load<u32>(threadColumn + 4 * row);
-    if (id !== lane.thread.id) lane = laneOf(id);
-    const event = lane.queue.push();
-    readRow(row, event);
-    submit(lane, event);
-  }
-}
 
 /** Runs what is still queued, and hands the results to the host. */
 export function finish(): void {

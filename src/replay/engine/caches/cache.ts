@@ -8,6 +8,7 @@ import {
   NOT_FOUND,
   prepareMovesTo,
   rankOf,
+  ranksAlike,
   reuseRank,
   tagOfRank,
 } from './set-index';
@@ -68,6 +69,14 @@ export class Cache {
     return true;
   }
 
+  /** The same, but only for a line that is dirty already. */
+  @inline useIfDirty(set: usize, line: u64): bool {
+    const rank = rankOf(set, this.indexedRanks, line);
+    if (rank === NOT_FOUND || !(load<u64>(tagOfRank(set, rank)) & DIRTY)) return false;
+    moveRank(set, rank, 0);
+    return true;
+  }
+
   /** The address of the line's tag, or 0. It does not count as a use. */
   find(line: u64): usize {
     const set = this.setOf(line);
@@ -105,6 +114,18 @@ export class Cache {
     touch(set);
     touch(set + (setBytes >> 1));
     touch(set + setBytes - 1);
+  }
+
+  /** The same in two steps, which read less: the index, and once that is there, the one tag that an access needs. */
+  @inline warmIndex(line: u64): void {
+    touch(this.setOf(line));
+  }
+
+  @inline warmTag(line: u64): void {
+    const set = this.setOf(line);
+    const ranks = this.indexedRanks;
+    if (ranks) touch(tagOfRank(set, ctz(ranksAlike(set, ranks, line) | (1 << (this.ways - 1)))));
+    else this.warm(line);
   }
 
   /** The tag of the set's most recently used line, if a hit on that one changes nothing. */

@@ -34,6 +34,11 @@ export function holdersOf(line: u64): usize {
   return holders.obtain(line);
 }
 
+// @inline
+export function warmHolders(line: u64): void {
+  holders.warm(line);
+}
+
 export function knownHolders(line: u64): u64 {
   if (!coherent) return 1;
   const record = holders.find(line);

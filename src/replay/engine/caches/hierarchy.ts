@@ -1,5 +1,13 @@
 import { Cache } from './cache';
-import { coherent, coresOfSocket, holdersOf, knownHolders, socketLeaders, tidyDirectory } from './directory';
+import {
+  coherent,
+  coresOfSocket,
+  holdersOf,
+  knownHolders,
+  socketLeaders,
+  tidyDirectory,
+  warmHolders,
+} from './directory';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels, PRIVATE_LEVELS } from './levels';
 import { SOCKETS } from './sockets';
 import { DIRTY, lineOfTag, MISSED } from './tag';
@@ -174,8 +182,22 @@ export function setWarmedAhead(warmed: bool): void {
   isWarmedAhead = warmed;
 }
 
+/** With many cores, the directory and each core's outer caches are far from the host's core too. */
+function warmCoherence(core: Core, line: u64): void {
+  if (!coherent) return;
+  warmHolders(line);
+  warmHolders(line + 1);
+  const outer = core.caches[PRIVATE_LEVELS - 1];
+  outer.warm(line);
+  outer.warm(line + 1);
+}
+
+// @inline
 export function readLine(core: Core, line: u64): i32 {
-  if (coherent) tidyDirectory();
+  if (coherent) {
+    warmCoherence(core, line);
+    tidyDirectory();
+  }
   return fetch(core, 0, line, 0, 1);
 }
 
@@ -193,8 +215,21 @@ function takeFromPeers(core: Core, line: u64): void {
   takenFromPeer = probeCores(others & near, line, true) !== 0 || peerWasFar;
 }
 
+// @inline
 export function writeLine(core: Core, line: u64): i32 {
-  if (cores.length === 1) return fetch(core, 0, line, DIRTY, 1);
+  const nearest = core.caches[0];
+  const set = nearest.setOf(line);
+  const isAlone = cores.length === 1;
+  // Within a socket, a dirty copy is the only one.
+  if (isAlone ? nearest.useIfIndexed(set, line, DIRTY) : SOCKETS === 1 && nearest.useIfDirty(set, line)) {
+    levels[0].hits++;
+    return 0;
+  }
+  return isAlone ? fetch(core, 0, line, DIRTY, 1) : writeAmongPeers(core, line);
+}
+
+function writeAmongPeers(core: Core, line: u64): i32 {
+  warmCoherence(core, line);
   takeFromPeers(core, line);
   const source = fetch(core, 0, line, DIRTY, 1);
   if (!takenFromPeer) return source;

@@ -42,10 +42,15 @@ export function tagOfRank(set: usize, rank: u32): usize {
   return set + INDEX_BYTES + 8 * (load<u8>(set + rank, WAYS_OFFSET) ^ rank);
 }
 
-/** `ranks` has a bit for each of the set's ways. */
+/** The ranks that have the line's mark. `ranks` has a bit for each of the set's ways. */
+// @inline
+export function ranksAlike(set: usize, ranks: i32, line: u64): i32 {
+  return i8x16.bitmask(i8x16.eq(v128.load(set), i8x16.splat(markOf(line)))) & ranks;
+}
+
 // @inline
 export function rankOf(set: usize, ranks: i32, line: u64): i32 {
-  let alike = i8x16.bitmask(i8x16.eq(v128.load(set), i8x16.splat(markOf(line)))) & ranks;
+  let alike = ranksAlike(set, ranks, line);
   while (alike) {
     const rank = ctz(alike);
     if (isTagOf(load<u64>(tagOfRank(set, rank)), line)) return rank;

@@ -1,7 +1,7 @@
 import { Cause } from '../../codes';
 import { setting } from '../host';
 import { CHAINS, CYCLE_NS } from '../settings';
-import { later } from '../structures/later';
+import { earlier, later } from '../structures/later';
 import { Thread } from './thread';
 
 // The recorder ran the program on a reference core that is very wide and never misses a cache. A thread here goes no
@@ -15,14 +15,17 @@ const REACH: f64 = setting('cpu.reorderWindow') + setting('cpu.fenceReach');
 const PIECE: f64 = 32;
 
 // @inline
-function step(thread: Thread, instructions: f64, chainNs: f64): void {
-  thread.instructions += instructions;
-  thread.referenceAt += chainNs;
-  const dispatched = thread.dispatchedAt();
-  const allowed = thread.referenceAt + thread.lateness;
+function step(thread: Thread, gap: f64, chainNs: f64): void {
+  const instructions = thread.instructions + gap;
+  const referenceAt = thread.referenceAt + chainNs;
+  thread.instructions = instructions;
+  thread.referenceAt = referenceAt;
+  const dispatched = thread.dispatchOf(instructions);
+  const lateness = thread.lateness;
+  const allowed = referenceAt + lateness;
   if (allowed > dispatched) thread.holdDispatch(allowed, Cause.Chain);
   // Chains that are in the window already go on while something else holds the core up.
-  else thread.lateness = later(thread.lateness, dispatched - later(thread.referenceAt, thread.chainsEndAt));
+  else thread.lateness = later(lateness, dispatched - later(referenceAt, thread.chainsEndAt));
 }
 
 function stepInPieces(thread: Thread, gap: f64, chainNs: f64, waitNs: f64): void {
@@ -37,17 +40,19 @@ function stepInPieces(thread: Thread, gap: f64, chainNs: f64, waitNs: f64): void
   step(thread, gap - done, (chainNs * (gap - done)) / gap);
 }
 
-/** Runs the instructions before an event. */
+/** Runs the instructions before an event, and counts `own` more as the event's. */
 // @inline
-export function approach(thread: Thread, gap: u32, chain: u32, wait: u32): void {
+export function approach(thread: Thread, gap: u32, chain: u32, wait: u32, own: f64): void {
   if (!CHAINS) {
-    thread.instructions += gap;
+    thread.instructions += <f64>gap + own;
     return;
   }
-  thread.waitNs = <f64>wait * CYCLE_NS;
-  if (<f64>gap > 2 * PIECE) stepInPieces(thread, gap, <f64>chain * CYCLE_NS, thread.waitNs);
+  const waitNs = <f64>wait * CYCLE_NS;
+  thread.waitNs = waitNs;
+  if (gap > 2 * <u32>PIECE) stepInPieces(thread, gap, <f64>chain * CYCLE_NS, waitNs);
   else step(thread, gap, <f64>chain * CYCLE_NS);
-  thread.chainsEndAt = later(thread.chainsEndAt, thread.referenceAt + thread.waitNs);
+  thread.chainsEndAt = later(thread.chainsEndAt, thread.referenceAt + waitNs);
+  thread.instructions += own;
 }
 
 /** For an event that acts only once everything before it is done. Later instructions start meanwhile. */
@@ -77,7 +82,7 @@ export function requestedAt(thread: Thread, line: u64, dep: u32): f64 {
   if (!WRONG_PATH || abs(<i64>(line - thread.decidingLine)) < NEAR_LINES) return issued;
   const delay = later(thread.wrongPaths.firstAfter(thread.instructions - WRONG_PATH), thread.blockedDelay);
   const early = later(thread.busyNs() + delay, dep ? thread.loadDoneAt[(thread.loads - dep) & 255] : 0);
-  return min(issued, early + thread.waitNs);
+  return earlier(issued, early + thread.waitNs);
 }
 
 function restart(thread: Thread, time: f64, cause: Cause): void {

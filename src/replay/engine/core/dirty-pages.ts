@@ -15,6 +15,7 @@ export function noteSyncWithoutFlushes(): void {
   syncsLeaveDirtyLines = true;
 }
 
+// @inline
 export function markPageDirty(line: u64): void {
   if (FIXED_TIMING || line & DRAM_LINE) return;
   const page = line >> PAGE_SHIFT;

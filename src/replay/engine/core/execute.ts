@@ -117,27 +117,22 @@ function perform(thread: Thread, event: Event): void {
 /** Whether loads and stores to write-back memory need nothing but the caches. */
 export const DIRECT_ACCESS: bool = !PAST_CACHES && !HARDWARE_PERSISTS && !WATCHES_EVENTS && TAKES_SHORTCUTS;
 
-/** Whether `accessDirectly` can stand for `execute`, as it can for most events. */
 // @inline
-export function isDirect(kind: Kind, space: Space, address: u64, size: f64): bool {
-  if (!DIRECT_ACCESS || kind > Kind.Store || space > Space.Dram) return false;
-  return size <= <f64>(LINE_BYTES - (<i32>address & (LINE_BYTES - 1)));
+export function loadDirectly(thread: Thread, line: u64, dep: u32): void {
+  thread.finishLoad(loadCached(thread, line, dep));
 }
 
 // @inline
-export function accessDirectly(thread: Thread, kind: Kind, space: Space, address: u64, size: f64, dep: u32): void {
-  const line = (address >> LINE_SHIFT) | (<u64>space * DRAM_LINE);
-  thread.instructions++;
-  if (kind === Kind.Store && size === <f64>LINE_BYTES) noteWholeStore(line);
-  if (kind === Kind.Store) storeCached(thread, line, dep);
-  else thread.finishLoad(loadCached(thread, line, dep));
+export function storeDirectly(thread: Thread, line: u64, isWhole: bool, dep: u32): void {
+  if (isWhole) noteWholeStore(line);
+  storeCached(thread, line, dep);
 }
 
 /** Runs one event, and the instructions before it, on its thread. */
 export function execute(thread: Thread, event: Event): void {
   thread.site = event.site;
-  approach(thread, event.gap, event.chain, event.wait);
-  const start = thread.now();
+  approach(thread, event.gap, event.chain, event.wait, 0);
+  const start = WATCHES_EVENTS ? thread.now() : 0;
   perform(thread, event);
   if (WATCHES_EVENTS) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());
 }

@@ -21,7 +21,7 @@ export class Pipeline {
   private latestThread: i32 = -1;
 
   /** Takes a thread's instructions at `time`, and returns how long they wait for another thread's. */
-  run(thread: i32, time: f64, instructions: f64): f64 {
+  @inline run(thread: i32, time: f64, instructions: f64): f64 {
     const backlogNs = later(0, this.backlogNs - later(0, time - this.clock));
     const waitNs = thread === this.latestThread ? 0 : backlogNs;
     this.backlogNs = backlogNs + instructions * BUSY_NS_PER_INSTRUCTION;

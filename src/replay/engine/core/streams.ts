@@ -18,6 +18,13 @@ const NO_LINE: i64 = -2;
 const SETS: u64 = 8;
 const WAYS: usize = 4;
 
+/** How strongly a way holds on to its stream against one for `page`. The low bits are the way. */
+// @inline
+function claimOf(set: usize, way: usize, page: u64): u64 {
+  const stream = changetype<Stream>(set + way * offsetof<Stream>());
+  return select<u64>(0, stream.usedAt + 1, stream.page === page) * WAYS + way;
+}
+
 /** The 32 pages that missed last. It is associative, or two streams could stop each other by their addresses alone. */
 export class Streams {
   private readonly entries: usize = heap.alloc(<usize>SETS * WAYS * offsetof<Stream>());
@@ -26,11 +33,12 @@ export class Streams {
   /** The page's stream. A new one takes the place of the least recently used in its set. */
   @inline of(page: u64): Stream {
     const set = this.entries + <usize>((page ^ (page >> 3) ^ (page >> 6)) & (SETS - 1)) * WAYS * offsetof<Stream>();
-    let chosen = changetype<Stream>(set);
-    for (let way: usize = 1; way < WAYS && chosen.page !== page; way++) {
-      const other = changetype<Stream>(set + way * offsetof<Stream>());
-      if (other.page === page || other.usedAt < chosen.usedAt) chosen = other;
-    }
+    // The lowest claim wins. This has no branch, since the host cannot predict the winner.
+    const claim = min(
+      min(claimOf(set, 0, page), claimOf(set, 1, page)),
+      min(claimOf(set, 2, page), claimOf(set, 3, page)),
+    );
+    const chosen = changetype<Stream>(set + (<usize>claim % WAYS) * offsetof<Stream>());
     if (chosen.page !== page || chosen.usedAt === 0) chosen.lastLine = NO_LINE;
     chosen.page = page;
     chosen.usedAt = ++this.uses;

@@ -81,7 +81,7 @@ function flushLine(thread: Thread, line: u64, kind: Kind): void {
   closeIfOpen(thread, line);
   if (FLUSH_HOLDS_LINE) bufferStore(thread, thread.flushedAt(line), Cause.WriteQueue);
   const done = sendLine(thread, line, purgeLine(line, evicts, true), evicts ? EVICTING_FLUSH_COST : FLUSH_COST);
-  if (FLUSH_HOLDS_LINE) store<f64>(thread.flushes.claim(line), done);
+  if (FLUSH_HOLDS_LINE) thread.flushes.note(line, done);
   // A flush right behind its line's miss keeps that buffer until the flush is over.
   if (line === thread.lastMiss && thread.lastMissReleasedAt > thread.now()) {
     const released = thread.lastMissReleasedAt;

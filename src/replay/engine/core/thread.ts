@@ -6,7 +6,7 @@ import { chargeSite, Timeline } from '../metrics/profile';
 import { CHAINS, CYCLE_NS, count, flag, INSTRUCTION_NS, WATCHES_STALLS } from '../settings';
 import { later } from '../structures/later';
 import { Pool } from '../structures/pool';
-import { Recent } from '../structures/recent';
+import { RecentTimes } from '../structures/recent';
 import { Pipeline, pipelineFor } from './hyper-threads';
 import { Streams } from './streams';
 import { Strides } from './strides';
@@ -60,7 +60,7 @@ export class Thread {
   readonly loadDoneAt: StaticArray<f64> = new StaticArray<f64>(256);
   readonly loadLines: StaticArray<u64> = new StaticArray<u64>(256);
   /** When recently requested lines arrive. */
-  readonly arrivals: Recent = new Recent(9, 8);
+  readonly arrivals: RecentTimes = new RecentTimes(9);
   readonly fillBuffers: Pool;
   readonly ownershipRequests: Pool;
   ownershipAllowedAt: f64 = 0;
@@ -87,7 +87,7 @@ export class Thread {
   writesDoneAt: f64 = 0;
   writesReleasedAt: f64 = 0;
   /** When recent flushes are done, on a machine where a line cannot be written or flushed until then. */
-  readonly flushes: Recent = new Recent(8, 8);
+  readonly flushes: RecentTimes = new RecentTimes(8);
   unfencedWrites: bool = false;
   /** Whether a flush was dropped since the last fence because its memory is not cached. */
   flushDropped: bool = false;
@@ -125,9 +125,14 @@ export class Thread {
 
   /** When the current instruction entered the pipeline, which can be long before `now`. */
   @inline dispatchedAt(): f64 {
-    const oldest = this.instructions - REORDER_WINDOW;
+    return this.dispatchOf(this.instructions);
+  }
+
+  /** The same, for a caller that has the current instruction's number at hand. */
+  @inline dispatchOf(instruction: f64): f64 {
+    const oldest = instruction - REORDER_WINDOW;
     const delay = later(this.loadWindow.delayAt(oldest), this.fenceWindow.delayAt(oldest - FENCE_REACH));
-    return later(oldest * INSTRUCTION_NS + delay, this.busyNs() + this.barrierDelay);
+    return later(oldest * INSTRUCTION_NS + delay, instruction * INSTRUCTION_NS + this.barrierDelay);
   }
 
   /** When the chain that the current event waits for ends, unless a miss has held it up. */
@@ -147,22 +152,22 @@ export class Thread {
   }
 
   @inline finishLoad(doneAt: f64): void {
-    if (CHAINS) this.referenceLoadDoneAt[this.loads & 255] = this.referenceAt + this.waitNs + REFERENCE_LOAD_NS;
-    this.loadDoneAt[this.loads++ & 255] = doneAt;
+    const loads = this.loads;
+    if (CHAINS) this.referenceLoadDoneAt[loads & 255] = this.referenceAt + this.waitNs + REFERENCE_LOAD_NS;
+    this.loadDoneAt[loads & 255] = doneAt;
+    this.loads = loads + 1;
   }
 
   @inline arrivalOf(line: u64): f64 {
-    const record = this.arrivals.find(line);
-    return record ? load<f64>(record) : 0;
+    return this.arrivals.timeOf(line);
   }
 
   flushedAt(line: u64): f64 {
-    const record = this.flushes.find(line);
-    return record ? load<f64>(record) : 0;
+    return this.flushes.timeOf(line);
   }
 
   expectArrival(line: u64, time: f64): void {
-    store<f64>(this.arrivals.claim(line), time);
+    this.arrivals.note(line, time);
   }
 
   /** Whether a load that is done at `time` retires later than the loads before it make it. */
@@ -194,12 +199,13 @@ export class Thread {
 
   /** Lets no later instruction start before `time`. That is no stall while earlier ones are still to be done. */
   @inline holdDispatch(time: f64, cause: Cause): void {
-    this.barrierDelay = time - this.busyNs();
-    if (this.barrierDelay > this.delay) this.stall(time, cause);
+    const barrierDelay = time - this.busyNs();
+    this.barrierDelay = barrierDelay;
+    if (barrierDelay > this.delay) this.stall(time, cause);
   }
 
   /** Stalls until `time`, and lets nothing later start before. */
-  block(time: f64, cause: Cause): void {
+  @inline block(time: f64, cause: Cause): void {
     this.stall(later(time, this.heldUntil), cause);
     this.barrierDelay = this.delay;
     this.blockedDelay = this.delay;
@@ -216,14 +222,17 @@ export class Thread {
     this.delay = later(this.delay, until - this.busyNs());
   }
 
-  private charge(until: f64, cause: Cause): void {
+  @inline private charge(until: f64, cause: Cause): void {
     const duration = until - this.now();
     if (duration <= 0) return;
     if (WATCHES_STALLS) onStall(this.id, cause, this.site, this.now(), until);
     this.stalledNs += duration;
     this.account[cause] += duration;
     chargeSite(this.site, cause, duration);
-    if (until < this.timeline.dueAt) return;
+    if (until >= this.timeline.dueAt) this.sampleAccount(until);
+  }
+
+  private sampleAccount(until: f64): void {
     this.account[Cause.Compute] = FENCE_OVERLAP_NS ? until - this.stalledNs : this.busyNs();
     this.timeline.sample(changetype<usize>(this.account), until);
   }

@@ -1,6 +1,7 @@
 import { coreOfThread } from '../caches/directory';
 import { Thread } from '../core/thread';
 import { count } from '../settings';
+import { earlier } from '../structures/later';
 import { Table } from '../structures/table';
 import { EventQueue } from './event-queue';
 
@@ -44,7 +45,7 @@ export class Runnable {
   /** The earliest clock but for the first lane's. */
   @inline secondClock(): f64 {
     if (this.length < 3) return this.length === 2 ? this.clocks[1] : Infinity;
-    return min(this.clocks[1], this.clocks[2]);
+    return earlier(this.clocks[1], this.clocks[2]);
   }
 
   add(lane: Lane): void {

@@ -1,50 +1,60 @@
+import { Kind } from '../../../trace/kinds';
 import { setWarmedAhead } from '../caches/hierarchy';
 import { approach } from '../core/chains';
-import { accessDirectly, execute, isDirect } from '../core/execute';
+import { execute, loadDirectly, storeDirectly } from '../core/execute';
 import { Thread } from '../core/thread';
 import {
-  addrColumn,
   chainColumn,
+  coversLine,
   depColumn,
-  followsRegions,
+  directLineOf,
+  GROUP_ROWS,
   gapColumn,
   kindColumn,
+  NOT_DIRECT,
   readRow,
   siteColumn,
-  sizeColumn,
-  spaceOfRow,
   threadColumn,
   waitColumn,
 } from './columns';
 import { Event } from './event';
 import { laneOf } from './lanes';
-import { canSkim, skimHits } from './skim';
-import { WARM_ROWS, warm, warmingPays } from './warm';
+import { findRuns, skimHits, skimmingPays } from './skim';
+import { warm, warmingPays } from './warm';
 
 const current = new Event();
 
-function runStretch(thread: Thread, first: usize, end: usize, maySkim: bool): void {
-  const skims = maySkim && canSkim(thread);
+function executeRow(thread: Thread, row: usize): void {
+  readRow(row, current);
+  execute(thread, current);
+}
+
+function runStretch(thread: Thread, first: usize, end: usize): void {
   for (let row = first; row < end; row++) {
-    if (skims) row = skimHits(thread, row, end);
-    if (row === end) break;
-    const address = load<u64>(addrColumn + 8 * row);
-    const kind = load<u8>(kindColumn + row);
-    const size = load<f64>(sizeColumn + 8 * row);
-    const space = spaceOfRow(row, address);
-    thread.site = load<u32>(siteColumn + 4 * row);
-    if (isDirect(kind, space, address, size)) {
-      approach(
-        thread,
-        load<u32>(gapColumn + 4 * row),
-        load<u32>(chainColumn + 4 * row),
-        load<u16>(waitColumn + 2 * row),
-      );
-      accessDirectly(thread, kind, space, address, size, load<u8>(depColumn + row));
-    } else {
-      readRow(row, current);
-      execute(thread, current);
+    const line = directLineOf(row);
+    if (line === NOT_DIRECT) {
+      executeRow(thread, row);
+      continue;
     }
+    thread.site = load<u32>(siteColumn + 4 * row);
+    approach(
+      thread,
+      load<u32>(gapColumn + 4 * row),
+      load<u32>(chainColumn + 4 * row),
+      load<u16>(waitColumn + 2 * row),
+      1,
+    );
+    const dep = load<u8>(depColumn + row);
+    if (load<u8>(kindColumn + row) === Kind.Load) loadDirectly(thread, line, dep);
+    else storeDirectly(thread, line, coversLine(row), dep);
+  }
+}
+
+function skimGroup(thread: Thread, first: usize, end: usize): void {
+  findRuns(first, end);
+  for (let row = first; row < end; row++) {
+    row = skimHits(thread, row);
+    if (row < end) runStretch(thread, row, row + 1);
   }
 }
 
@@ -52,12 +62,13 @@ function runStretch(thread: Thread, first: usize, end: usize, maySkim: bool): vo
 export function runRows(rows: usize): void {
   const thread = laneOf(load<u32>(threadColumn)).thread;
   const warming = warmingPays(rows);
+  const skimming = skimmingPays(thread, rows);
+  const step = warming || skimming ? GROUP_ROWS : rows;
   setWarmedAhead(warming);
-  const maySkim = followsRegions(rows);
-  const step = warming ? WARM_ROWS : rows;
   for (let first: usize = 0; first < rows; first += step) {
     const end = min(first + step, rows);
     if (warming) warm(thread.core, first, end);
-    runStretch(thread, first, end, maySkim);
+    if (skimming) skimGroup(thread, first, end);
+    else runStretch(thread, first, end);
   }
 }

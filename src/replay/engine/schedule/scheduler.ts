@@ -1,11 +1,12 @@
 import { Kind } from '../../../trace/kinds';
 import { Cause } from '../../codes';
 import { approach } from '../core/chains';
-import { accessDirectly, execute, isDirect } from '../core/execute';
+import { execute, loadDirectly, storeDirectly } from '../core/execute';
 import { Thread } from '../core/thread';
 import { count } from '../settings';
-import { later } from '../structures/later';
+import { earlier, later } from '../structures/later';
 import { Event } from './event';
+import { ACCESS_BYTES, Entry, EVENT_BYTES, EventQueue } from './event-queue';
 import { Lane, Runnable } from './lanes';
 import { SyncObject, syncObject } from './sync-objects';
 
@@ -22,18 +23,20 @@ let queued = 0;
 /** The clock of the thread whose turn it last was. */
 let frontier: f64 = 0;
 
-/** Call once an event is filled in at the end of a lane's queue. */
+function activate(lane: Lane): void {
+  const thread = lane.thread;
+  const entry = lane.queue.first();
+  const acquires = entry.isEvent() && entry.event().kind === Kind.Acquire;
+  lane.active = true;
+  // The others have run on while this thread's events were beyond the window, and the past is closed.
+  if (thread.now() < frontier) thread.block(frontier, acquires ? Cause.Wait : Cause.Lookahead);
+  runnable.add(lane);
+}
+
+/** Call once an entry is filled in at the end of a lane's queue. */
 // @inline
-export function submit(lane: Lane, event: Event): void {
-  if (event.kind === Kind.Acquire) event.label = syncObject(event.address).queued;
-  else if (event.kind === Kind.Release) event.label = syncObject(event.address).queued++;
-  if (!lane.active) {
-    lane.active = true;
-    // The others have run on while this thread's events were beyond the window, and the past is closed.
-    const thread = lane.thread;
-    if (thread.now() < frontier) thread.block(frontier, event.kind === Kind.Acquire ? Cause.Wait : Cause.Lookahead);
-    runnable.add(lane);
-  }
+export function submit(lane: Lane): void {
+  if (!lane.active) activate(lane);
   if (++queued >= WINDOW + STRIDE) runQueued(WINDOW);
 }
 
@@ -42,7 +45,7 @@ function wake(object: SyncObject): void {
   object.waiters = null;
   while (waiter) {
     const next = waiter.nextWaiter;
-    if (object.hasSettled(waiter.queue.first().label)) {
+    if (object.hasSettled(waiter.queue.first().event().label)) {
       runnable.add(waiter);
     } else {
       waiter.nextWaiter = object.waiters;
@@ -66,7 +69,7 @@ function synchronise(lane: Lane, event: Event): void {
   execute(thread, event);
   if (isRelease) object.release(event.label, thread.now());
   else if (object.releasedAt > thread.now()) thread.block(object.releasedAt, Cause.Wait);
-  lane.queue.pop();
+  lane.queue.pop(EVENT_BYTES);
   queued--;
   lane.active = !lane.queue.isEmpty();
   if (lane.active) runnable.add(lane);
@@ -74,13 +77,40 @@ function synchronise(lane: Lane, event: Event): void {
 }
 
 // @inline
-function isSync(event: Event): bool {
-  return event.kind === Kind.Acquire || event.kind === Kind.Release;
+function isSync(entry: Entry): bool {
+  return entry.isEvent() && (entry.event().kind === Kind.Acquire || entry.event().kind === Kind.Release);
 }
 
-function waitForSibling(thread: Thread, event: Event): void {
-  const waitNs = thread.pipeline.run(thread.order, thread.horizon(), <f64>event.gap + 1);
+// @inline
+function waitForSibling(thread: Thread, horizon: f64, gap: u32): void {
+  const waitNs = thread.pipeline.run(thread.order, horizon, <f64>gap + 1);
   if (waitNs > 0) thread.awaitLoad(thread.now() + waitNs, Cause.HyperThread);
+}
+
+/** Runs a thread until its clock passes `endsAt` or it must synchronise, for `most` events at most. Returns how many. */
+function takeTurn(thread: Thread, queue: EventQueue, endsAt: f64, most: i32): i32 {
+  const sharesCore = thread.pipeline.threads > 1;
+  let horizon = thread.horizon();
+  let taken = 0;
+  do {
+    const entry = queue.first();
+    if (entry.isEvent()) {
+      if (isSync(entry)) break;
+      thread.site = entry.event().site;
+      if (sharesCore) waitForSibling(thread, horizon, entry.event().gap);
+      execute(thread, entry.event());
+      queue.pop(EVENT_BYTES);
+    } else {
+      thread.site = entry.site;
+      if (sharesCore) waitForSibling(thread, horizon, entry.gap);
+      approach(thread, entry.gap, entry.chain, entry.wait, 1);
+      if (entry.isStore()) storeDirectly(thread, entry.line(), entry.isWhole(), entry.dep);
+      else loadDirectly(thread, entry.line(), entry.dep);
+      queue.pop(ACCESS_BYTES);
+    }
+    horizon = thread.horizon();
+  } while (++taken < most && !queue.isEmpty() && horizon <= endsAt);
+  return taken;
 }
 
 /** Runs events until `keep` are left. The trace's own order is a way through, so some lane can always run. */
@@ -90,24 +120,12 @@ export function runQueued(keep: i32): void {
     const thread = lane.thread;
     const queue = lane.queue;
     if (isSync(queue.first())) {
-      synchronise(lane, queue.first());
+      synchronise(lane, queue.first().event());
       continue;
     }
-    const turnEndsAt = runnable.secondClock() + QUANTUM_NS;
-    const sharesCore = thread.pipeline.threads > 1;
-    do {
-      const event = queue.first();
-      thread.site = event.site;
-      if (sharesCore) waitForSibling(thread, event);
-      if (isDirect(event.kind, event.space, event.address, event.size)) {
-        approach(thread, event.gap, event.chain, event.wait);
-        accessDirectly(thread, event.kind, event.space, event.address, event.size, event.dep);
-      } else {
-        execute(thread, event);
-      }
-      queue.pop();
-    } while (--queued > keep && !queue.isEmpty() && thread.horizon() <= turnEndsAt && !isSync(queue.first()));
-    frontier = later(frontier, min(thread.now(), runnable.secondClock()));
+    const secondClock = runnable.secondClock();
+    queued -= takeTurn(thread, queue, secondClock + QUANTUM_NS, queued - keep);
+    frontier = later(frontier, earlier(thread.now(), secondClock));
     lane.active = !queue.isEmpty();
     if (lane.active) runnable.replaceFirst(lane);
     else runnable.removeFirst();

@@ -25,3 +25,30 @@ export class Recent {
     return slot + 8;
   }
 }
+
+/** The same for one time a key, which is 0 for a key that it does not have. */
+export class RecentTimes {
+  private readonly slots: usize;
+  private readonly shift: u32;
+
+  constructor(capacityBits: u32) {
+    this.shift = 32 - capacityBits;
+    this.slots = heap.alloc(16 << capacityBits);
+  }
+
+  /** Has no branch, since the host cannot predict which keys are there. */
+  @inline timeOf(key: u64): f64 {
+    const slot = this.slotOf(key);
+    return reinterpret<f64>(select<u64>(load<u64>(slot, 8), 0, load<u64>(slot) === key + 1));
+  }
+
+  @inline note(key: u64, time: f64): void {
+    const slot = this.slotOf(key);
+    store<u64>(slot, key + 1);
+    store<f64>(slot, time, 8);
+  }
+
+  @inline private slotOf(key: u64): usize {
+    return this.slots + 16 * (hash(key) >> this.shift);
+  }
+}

@@ -25,12 +25,17 @@ export class Table {
   }
 
   /** The key's record, added if need be. */
-  obtain(key: u64): usize {
+  @inline obtain(key: u64): usize {
+    const home = this.slot(hash(key) >> this.shift);
+    return load<u64>(home) === key + 1 ? home + 8 : this.searchOrAdd(key);
+  }
+
+  private searchOrAdd(key: u64): usize {
     const slot = this.slot(this.search(key));
     if (load<u64>(slot)) return slot + 8;
     if (this.size >= this.capacity / 2) {
       this.grow();
-      return this.obtain(key);
+      return this.searchOrAdd(key);
     }
     this.size++;
     store<u64>(slot, key + 1);
