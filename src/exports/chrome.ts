@@ -3,7 +3,7 @@ import { CAUSE_NAMES } from '../replay/causes.js';
 import { Cause } from '../replay/codes.js';
 import type { ReplayObserver } from '../replay/observer.js';
 import { replay } from '../replay/replay.js';
-import { userSite } from '../trace/sites.js';
+import { siteLine } from '../trace/site-line.js';
 import type { Trace } from '../trace/trace.js';
 import type { ExportResult } from './events/export-events.js';
 import { type Write, writeText } from './text-output.js';
@@ -17,12 +17,26 @@ interface Stall {
   toNs: number;
 }
 
+interface Call {
+  label: number;
+  fromNs: number;
+  toNs: number;
+}
+
 /** Stalls have a track of their own under their thread's operations, so that slices always nest. */
 interface Tracks {
   operations: number;
   stalls: number;
   /** The latest stall, which the next may continue. */
   open?: Stall;
+  /** The latest calls, innermost first, which cover the same nanoseconds. Readers nest those in the order of the file. */
+  tied: Call[];
+}
+
+/** Readers add the length to the start in floating point, and a sum that passes `end` would overlap the next slice. */
+function lengthOf(start: number, end: number): number {
+  const short = Math.round((end - start) * 1000) / 1000;
+  return [short, end - start].find((length) => start + length === end) ?? (end - start) * (1 - 2 * Number.EPSILON);
 }
 
 class ChromeWriter implements ReplayObserver {
@@ -39,7 +53,12 @@ class ChromeWriter implements ReplayObserver {
   }
 
   onOperation(thread: number, label: number, fromNs: number, toNs: number): void {
-    this.slice(this.tracksOf(thread).operations, 'operation', this.trace.labels.get(label), fromNs, toNs);
+    const tracks = this.tracksOf(thread);
+    const [inner] = tracks.tied;
+    const isTied =
+      inner && Math.round(inner.fromNs) === Math.round(fromNs) && Math.round(inner.toNs) === Math.round(toNs);
+    if (!isTied || Math.round(fromNs) === Math.round(toNs)) this.closeCalls(tracks);
+    tracks.tied.push({ label, fromNs, toNs });
   }
 
   onStall(thread: number, cause: Cause, site: number, fromNs: number, toNs: number): void {
@@ -55,31 +74,42 @@ class ChromeWriter implements ReplayObserver {
   }
 
   finish(): void {
-    for (const tracks of this.threads.values()) this.closeStall(tracks);
+    for (const tracks of this.threads.values()) {
+      this.closeCalls(tracks);
+      this.closeStall(tracks);
+    }
     this.write('\n]}\n');
+  }
+
+  private closeCalls({ tied, operations }: Tracks): void {
+    for (const { label, fromNs, toNs } of tied.splice(0).reverse()) {
+      this.slice(operations, 'operation', this.trace.labels.get(label), fromNs, toNs);
+    }
   }
 
   private closeStall({ open, stalls }: Tracks): void {
     if (!open) return;
     const { cause, site, fromNs, toNs } = open;
-    if (site > 0 && !this.siteNames.has(site))
-      this.siteNames.set(site, userSite(this.trace.sites.get(site), this.trace.info.siteRules));
+    if (site > 0 && !this.siteNames.has(site)) this.siteNames.set(site, siteLine(this.trace, site));
     this.slice(stalls, 'stall', CAUSE_NAMES[cause], fromNs, toNs, this.siteNames.get(site));
   }
 
   /** Perfetto keeps whole nanoseconds. Rounding both ends keeps neighbours from overlapping; `ns` is the exact length. */
   private slice(tid: number, cat: string, name: string, fromNs: number, toNs: number, site?: string): void {
-    const [from, to] = [Math.round(fromNs), Math.round(toNs)];
+    const [ts, end] = [Math.round(fromNs) / 1000, Math.round(toNs) / 1000];
     const args = { ns: Math.round((toNs - fromNs) * 1000) / 1000, site };
-    this.add({ ph: 'X', pid: PROCESS, tid, cat, name, ts: from / 1000, dur: (to - from) / 1000, args });
+    // A slice of no length would be taken for the parent or child of its neighbours.
+    const span = end > ts ? { ph: 'X', dur: lengthOf(ts, end) } : { ph: 'i', s: 't' };
+    this.add({ pid: PROCESS, tid, cat, name, ts, ...span, args });
   }
 
   private tracksOf(thread: number): Tracks {
     const known = this.threads.get(thread);
     if (known) return known;
-    const tracks = { operations: 2 * this.threads.size + 2, stalls: 2 * this.threads.size + 3 };
+    const ids = { operations: 2 * this.threads.size + 2, stalls: 2 * this.threads.size + 3 };
+    const tracks = { ...ids, tied: [] };
     this.threads.set(thread, tracks);
-    for (const [name, tid] of Object.entries(tracks)) {
+    for (const [name, tid] of Object.entries(ids)) {
       this.add({ ph: 'M', pid: PROCESS, tid, name: 'thread_name', args: { name: `thread ${thread} ${name}` } });
     }
     return tracks;
