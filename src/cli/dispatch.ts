@@ -3,6 +3,7 @@ import yargs from 'yargs';
 import { InputError } from '../support/errors.js';
 import { VERSION } from '../support/package.js';
 import type { Command } from './command.js';
+import { COMPLETION, groupedHelp, INTRODUCTION } from './help.js';
 
 /** Each file in commands/ is the command of its name. Only the one that was asked for is loaded. */
 async function loadCommands(wanted: string | undefined): Promise<Command[]> {
@@ -20,17 +21,22 @@ function spellOutDashes(given: string[]): string[] {
 }
 
 export async function dispatch(args: string[], width: number): Promise<void> {
+  const commands = await loadCommands(args[0]);
+  if (/^(--help|-h|help)$/.test(args.join(' '))) {
+    process.stdout.write(groupedHelp(commands, width));
+    return;
+  }
   await yargs(spellOutDashes(args))
     .scriptName('pmscope')
-    .usage('$0 <command>\n\nSee what a program does to persistent memory.')
+    .usage(INTRODUCTION)
     .parserConfiguration({
       'greedy-arrays': false,
       'populate--': true,
       'parse-positional-numbers': false,
       'dot-notation': false,
     })
-    .command(await loadCommands(args[0]))
-    .completion('completion', 'Print a shell completion script')
+    .command(commands)
+    .completion(COMPLETION.command, COMPLETION.describe)
     .demandCommand(1, 'name a command')
     .recommendCommands()
     .strict()

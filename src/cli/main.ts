@@ -4,7 +4,7 @@ import { InputError, systemCause } from '../support/errors.js';
 import { printError } from './messages.js';
 
 const FULL_WIDTH = 120;
-/** What yargs printed when the package was built. Loading it takes several times as long as Node's own start. */
+/** The help as it was printed when the package was built. Loading every command takes several times as long as Node's own start. */
 const HELP = new URL('help.txt', import.meta.url);
 
 function fail(error: unknown): void {

@@ -1,4 +1,4 @@
-import { formatNumber } from '../support/numbers.js';
+import { counted, formatNumber } from '../support/numbers.js';
 import { printable } from './messages.js';
 
 export type Cell = string | number | boolean | null | undefined;
@@ -19,20 +19,55 @@ export interface Output {
   summary?: string[];
 }
 
-function formatTable({ title, columns, rows }: Table): string {
-  const show = (cell: Cell): string => (typeof cell === 'number' ? formatNumber(cell) : printable(String(cell ?? '')));
-  const lines = [columns, ...rows].map((row) => row.map(show));
-  const widths = columns.map((_, column) => lines.reduce((most, line) => Math.max(most, line[column]?.length ?? 0), 0));
-  const numeric = columns.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
-  lines.splice(
-    1,
-    0,
-    widths.map((width) => '-'.repeat(width)),
+/** On a terminal, a table of more rows than this is cut to its first ones. The product's own lists are all shorter. */
+const MOST_ROWS = 500;
+const ROWS_KEPT = 100;
+const CHUNK_CHARACTERS = 1 << 16;
+
+function show(cell: Cell): string {
+  return typeof cell === 'number' ? formatNumber(cell) : printable(String(cell ?? ''));
+}
+
+/** Each cell is formatted twice, so that a long table is never held as text. */
+function* linesOf({ title, columns, rows: all }: Table, isTerminal: boolean): Iterable<string> {
+  const rows = isTerminal && all.length > MOST_ROWS ? all.slice(0, ROWS_KEPT) : all;
+  const widths = columns.map((name, column) =>
+    rows.reduce((most, row) => Math.max(most, show(row[column]).length), show(name).length),
   );
-  const align = (cell: string, column: number): string => cell[numeric[column] ? 'padStart' : 'padEnd'](widths[column]);
-  return [...(title ? [printable(title)] : []), ...lines.map((line) => line.map(align).join('  ').trimEnd())].join(
-    '\n',
+  const pads = columns.map((_, column) =>
+    rows.some((row) => typeof row[column] === 'number') ? 'padStart' : 'padEnd',
   );
+  const lineOf = (row: Cell[]): string =>
+    row
+      .map((cell, column) => show(cell)[pads[column] ?? 'padEnd'](widths[column]))
+      .join('  ')
+      .trimEnd();
+  if (title) yield printable(title);
+  yield lineOf(columns);
+  yield lineOf(widths.map((width) => '-'.repeat(width)));
+  for (const row of rows) yield lineOf(row);
+  if (rows.length === all.length) return;
+  yield `and ${counted(all.length - rows.length, 'more row')}; to see them all, add "| less" or "> FILE" to the command`;
+}
+
+function* textOf({ tables, summary = [] }: Output, isTerminal: boolean): Iterable<string> {
+  const blocks = tables.filter(({ rows }) => rows.length > 0).map((table) => linesOf(table, isTerminal));
+  if (summary.join('\n') !== '') blocks.push(summary.map(printable));
+  for (const [index, block] of blocks.entries()) {
+    if (index > 0) yield '';
+    yield* block;
+  }
+}
+
+function writeLines(lines: Iterable<string>): void {
+  let chunk = '';
+  for (const line of lines) {
+    chunk += `${line}\n`;
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    process.stdout.write(chunk);
+    chunk = '';
+  }
+  if (chunk) process.stdout.write(chunk);
 }
 
 /** Prints a command's result as tables, or as the data alone under `--json` or `--csv`. */
@@ -44,8 +79,6 @@ export async function print(flags: { json?: boolean; csv?: boolean }, output: Ou
     const { columns, rows } = output.csv ?? output.tables[0];
     process.stdout.write(toCsv(columns, rows));
   } else {
-    const tables = output.tables.filter(({ rows }) => rows.length > 0).map(formatTable);
-    const blocks = [...tables, (output.summary ?? []).map(printable).join('\n')].filter(Boolean);
-    if (blocks.length > 0) process.stdout.write(`${blocks.join('\n\n')}\n`);
+    writeLines(textOf(output, process.stdout.isTTY));
   }
 }

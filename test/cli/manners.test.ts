@@ -20,10 +20,22 @@ test('a long example stays on one line', () => {
   expect(pmscope(['crash', '--help']).stdout).toContain("--op insert --checker './app recover {image}'  # Run");
 });
 
-test('the stored help is what yargs prints, with every command', () => {
+test('the stored help is up to date, and has every command in a group, the everyday ones first', () => {
   const { stdout } = pmscope(['--help']);
   expect(stdout).toBe(pmscope(['help']).stdout);
   for (const command of COMMANDS) expect(stdout).toContain(`pmscope ${command} `);
+  expect(stdout).toMatch(/Start here:\n {2}pmscope demo .*\n {2}pmscope record /);
+  expect(stdout).toMatch(/More:\n {2}pmscope completion .*\n\n/);
+});
+
+test('a long table is shortened on a terminal, which is told how to see it all, and nowhere else', () => {
+  const calls = Array.from({ length: 200 }, (_, call) => `begin,,op${call}\nstore,64,\nend,,\n`);
+  writeFileSync(file('many.csv'), `kind,addr,label\n${calls.join('')}`);
+  const rowsIn = (text) => text.match(/^op\d/gm).length;
+  const onTerminal = shell(`script -qec "'$0' '$1' count many.csv" /dev/null`).stdout;
+  expect(rowsIn(onTerminal)).toBe(100);
+  expect(onTerminal).toContain('and 700 more rows; to see them all, add "| less"');
+  expect(rowsIn(shell('"$0" "$1" count many.csv | cat').stdout)).toBe(800);
 });
 
 test.for([
