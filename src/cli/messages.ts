@@ -11,6 +11,8 @@ export function printError(message: string): void {
 
 /** Says something on stderr, where it cannot mix with data. */
 export function printNote(message: string): void {
+  // A progress bar may be on the line.
+  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   process.stderr.write(`${printable(message)}\n`);
 }
 

@@ -70,7 +70,10 @@ export const oneMachineOptions = {
 } as const satisfies Record<string, Options>;
 
 export const compactOptions = {
-  compact: { type: 'boolean', describe: 'Write the smallest file, which is slower to write and read' },
+  compact: {
+    type: 'boolean',
+    describe: 'Write the smallest file, which is slower to use but which older Polars can read',
+  },
 } as const satisfies Record<string, Options>;
 
 export const suppressOptions = {

@@ -42,6 +42,8 @@ export interface RecordOptions {
   /** Stops the program and keeps its trace. The reason may name a signal; SIGKILL follows if that does not end it. */
   stop?: AbortSignal;
   onProgress?(events: number): void;
+  /** For what cannot wait until the end: that the trace is growing large. */
+  onWarning?(message: string): void;
 }
 
 export function recordsWindow({ onlyOps, skip, calls }: RecordOptions): boolean {

@@ -14,6 +14,7 @@ import { Outputs } from './outputs.js';
 import { ProcessTrace, type RecordingContext } from './process-trace.js';
 import { ProcessTree } from './process-tree.js';
 import { findProgram, hostVariables } from './program.js';
+import { SizeWarnings } from './size-warnings.js';
 import { prepareRecorder, type Recorder } from './valgrind.js';
 
 export type { RecordedTrace, Recording, RecordOptions } from './options.js';
@@ -104,9 +105,11 @@ async function run(
     signalOf: async (pid) => (pid === tree.root.pid ? (await tree.exit).signal : null),
   };
   const drafts: Promise<Draft>[] = [];
+  const sizes = new SizeWarnings((message) => options.onWarning?.(message));
   server.on('connection', (socket) => {
     const [process, path] = [new ProcessTrace(socket, context, describe(options, recorder)), outputs.draft()];
-    const draft = writeTrace(process.trace, path, options).then((written) => ({ ...written, path, process }));
+    const writeOptions = { compact: options.compact, onWritten: (bytes: number) => sizes.add(bytes, path) };
+    const draft = writeTrace(process.trace, path, writeOptions).then((written) => ({ ...written, path, process }));
     writing++;
     drafts.push(draft);
     void draft.catch(kill).finally(() => {

@@ -47,6 +47,7 @@ export default defineCommand({
         ...{ pmHeap, pmAlloc, onlyOps, skip, calls },
         stdio: ['inherit', args.json ? 2 : 'inherit', 'inherit'],
         stop: stop.signal,
+        onWarning: (warning) => printWarnings([warning]),
       }),
     ).finally(stop.release);
     printWarnings(recording.warnings);

@@ -113,6 +113,8 @@ class MessageWriter {
 export interface WriteOptions {
   /** Compress everything. A long trace is then a few times smaller, and slower to write and read. */
   compact?: boolean;
+  /** Told how many bytes each batch has added to the file. */
+  onWritten?(bytes: number): void;
 }
 
 export interface WrittenTrace {
@@ -130,7 +132,9 @@ export function writeTrace(trace: Trace, path: string, options: WriteOptions = {
     const spool = file.spool(HEAD_ROOM);
     const batches = new MessageWriter(spool, new BodyEncoder(options.compact ?? false));
     for await (const batch of trace.batches()) {
+      const before = spool.bytesWritten;
       if (batch.length > 0) batches.writeBatch(batch, fixedColumns(trace.info));
+      options.onWritten?.(spool.bytesWritten - before);
       await breathe();
     }
     const provenance = { pmscope: VERSION, ...trace.info.provenance };
