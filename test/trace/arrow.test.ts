@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { decompress } from 'zstd-napi';
 import { InputError } from '../../src/support/errors.js';
 import { Random } from '../../src/support/random.js';
+import { BodyEncoder } from '../../src/trace/arrow/compression.js';
 import { openOwnTrace } from '../../src/trace/arrow/reader.js';
 import { writeTrace } from '../../src/trace/arrow/writer.js';
 import { EventBatch } from '../../src/trace/batch.js';
@@ -46,6 +47,16 @@ test('every column survives a round trip', () =>
     }),
     { seed: 1, numRuns: 40 },
   ));
+
+test('a compact trace has no raw buffer, even where nothing can be saved', () => {
+  const random = new Random(1);
+  const noise = new Uint8Array(Uint32Array.from({ length: 1000 }, () => random.uint32()).buffer);
+  const encoder = new BodyEncoder(true);
+  for (let batch = 0; batch < 3; batch++) {
+    const { body, spans } = encoder.encode([noise, noise.subarray(0, 3)], 2 ** 21);
+    expect(spans.map(({ offset }) => Buffer.from(body).readBigInt64LE(offset))).toEqual([4000n, 3n]);
+  }
+});
 
 test('other Arrow libraries read the file', async () => {
   await writeTrace(traceFromEvents(sample), path('peer.arrow'));

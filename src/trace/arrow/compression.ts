@@ -82,12 +82,12 @@ export class BodyEncoder {
     return this.constants[index].packed.copy(target);
   }
 
+  /** Older Polars cannot read a raw buffer, so even one that does not shrink is stored raw only to gain speed. */
   private put(buffer: Uint8Array, offset: number, index: number): number {
     const target = this.body.subarray(offset + PREFIX_BYTES);
-    const packed = this.raw.has(index) ? buffer.length : this.compress(buffer, target, index);
-    const raw = packed >= buffer.length;
+    const raw = this.raw.has(index);
     if (raw) target.set(buffer);
     this.body.writeBigInt64LE(raw ? STORED_RAW : BigInt(buffer.length), offset);
-    return PREFIX_BYTES + (raw ? buffer.length : packed);
+    return PREFIX_BYTES + (raw ? buffer.length : this.compress(buffer, target, index));
   }
 }
