@@ -176,8 +176,10 @@ void finish_allocator_call(UWord result) {
     resize(old, made.size);
   } else {
     record_free(&old, 0);
+    if (failed || !made.size || made.size >> 47 || !call->for_program) return;
     /* An allocator of the program's own may hand out parts of a pool, which is PM as it is. */
-    if (failed || !made.size || made.size >> 47 || !call->for_program || is_file_pm(result, 1)) return;
+    made.in_pool = is_file_pm(result, 1);
+    made.persistent &= !made.in_pool;
     made.link.key = result;
     made.contents = old.size ? COPIED : manner == GIVES_ZEROS ? ZEROED : UNDEFINED;
     add_object(made);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A shadow of each thread's call stack. Frames end by the stack pointer, since longjmp and exceptions skip returns. */
 #include "heap.h"
+#include "pool_allocators.h"
 
 enum { FIRST_CAPACITY = 64 };
 
@@ -40,6 +41,7 @@ static void pop(Thread *thread, UWord result) {
   if (frame->hook == OPERATION) end_function();
   else if (frame->hook == HOLDS_PM) mark_heap(frame->first, frame->second, False);
   else if (frame->hook == ALLOCATES) finish_allocator_call(result);
+  else if (frame->hook == POOL_CALL) finish_pool_call(result);
   else if (frame->hook) finish_sync_call(frame, result);
   thread->top--;
 }

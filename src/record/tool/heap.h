@@ -16,11 +16,14 @@ typedef struct {
   SizeT size;
   UInt site;
   Bool persistent, told; /* told: whether the trace knows of it */
+  Bool in_pool, doomed;  /* doomed: freed by a transaction that has not ended */
   UChar contents;
 } Object;
 void add_object(Object object);
 /* Takes the object at an address out of the books. Its size is 0 if there is none. */
 Object take_object(Addr address);
+Object *find_object(Addr address);
+void forget_pool_objects(Addr start, SizeT length);
 void record_free(const Object *object, SizeT from);
 void tell_objects(void);
 void retell_objects(void);

@@ -2,6 +2,7 @@
 /* Rewrites each block of the program so that it counts its instructions and reports its events. */
 #include "code.h"
 #include "heap.h"
+#include "pool_allocators.h"
 #include "requests.h"
 #include "stream.h"
 #include "translate.h"
@@ -152,6 +153,8 @@ static void report_entry(void) {
   if (operation)
     CALL(on_operation, NULL, mkIRExprVec_4(new_place(BEGIN, 0), get_register(RSP), word(label), word(operation)));
   if (sync) CALL(on_sync_call, NULL, mkIRExprVec_4(word(sync), get_register(RSP), get_register(RDI), get_register(RSI)));
+  const void *pool_function = pool_function_named(symbol);
+  if (pool_function) CALL(on_pool_call, NULL, mkIRExprVec_2(word((Addr)pool_function), get_register(RSP)));
   if (allocator)
     CALL(on_allocator_call, NULL, mkIRExprVec_6(word((Addr)allocator), new_place(ALLOC, 0), get_register(RSP),
                                                 get_register(RDI), get_register(RSI), get_register(RDX)));
@@ -215,6 +218,8 @@ static void finish_block(void) {
   if (is_indirect) publish_condition(output->next);
   prepare_exit(goes_on ? NULL : IRExpr_Const(IRConst_U1(True)), False);
   if (is_indirect) predict(output->next);
+  if (output->next->tag != Iex_Const && (jump == Ijk_Boring || jump == Ijk_Call) && may_enter_constructor(pc))
+    CALL(on_pool_jump, binary(Iop_CmpNE32, variable(Ity_I32, &constructors_awaited), half_word(0)), mkIRExprVec_1(output->next));
   if (jump == Ijk_Call) {
     CALL(on_call, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RSP)));
   } else if (jump == Ijk_Ret) {

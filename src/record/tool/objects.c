@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The live heap objects. One that is made while recording is paused reaches the trace only if it outlives the pause. */
+/* The live objects, on the heap and in pools. One that is made while recording is paused reaches the trace only if it
+ * outlives the pause. */
 #include "heap.h"
 #include "stream.h"
 #include "window.h"
@@ -8,6 +9,7 @@
 
 static VgHashTable *objects;
 static PoolAlloc *pool;
+static Bool has_pool_objects;
 static XArray *untold; /* of Addr; some have been freed since */
 /* Anonymous mappings can be given back in parts. A value is the site, then a bit for PM. */
 static RangeMap *anonymous;
@@ -17,10 +19,15 @@ static void record_heap_event(Kind kind, Addr address, SizeT size, UInt site, Bo
   if (!persistent) slot->flags[slot->rows - 1] = FLAG_DRAM;
 }
 
+static void record_object(const Object *object) {
+  if (object->in_pool) record_event(POOL_ALLOC, object->link.key, object->size, object->site);
+  else record_heap_event(ALLOC, object->link.key, object->size, object->site, object->persistent);
+}
+
 static void tell(Object *object) {
   Addr address = object->link.key;
   object->told = True;
-  record_heap_event(ALLOC, address, object->size, object->site, object->persistent);
+  record_object(object);
   if (object->persistent && object->contents == ZEROED && options.values) record_event(IMAGE, address, object->size, 0);
 }
 
@@ -34,8 +41,9 @@ void add_object(Object made) {
   take_object(address); /* if an unknown function freed it */
   Object *object = VG_(allocEltPA)(pool);
   *object = made;
+  has_pool_objects |= made.in_pool;
   VG_(HT_add_node)(objects, object);
-  mark_heap(address, made.size, made.persistent);
+  if (!made.in_pool) mark_heap(address, made.size, made.persistent);
   if (!paused || made.told) tell(object);
   else if (!is_window_over()) VG_(addToXA)(untold, &address);
   if (made.persistent && (made.contents == ZEROED || made.contents == COPIED))
@@ -47,15 +55,31 @@ Object take_object(Addr address) {
   if (!found) return (Object){0};
   Object object = *found;
   VG_(freeEltPA)(pool, found);
-  mark_heap(address, object.size, False);
+  if (!object.in_pool) mark_heap(address, object.size, False);
   Word last = VG_(sizeXA)(untold) - 1;
   if (last >= 0 && *(const Addr *)VG_(indexXA)(untold, last) == address) VG_(dropTailXA)(untold, 1);
   return object;
 }
 
+Object *find_object(Addr address) {
+  return objects ? VG_(HT_lookup)(objects, address) : NULL;
+}
+
+/* For a pool that is unmapped, which tells the trace as much. */
+void forget_pool_objects(Addr start, SizeT length) {
+  if (!has_pool_objects) return;
+  VG_(HT_ResetIter)(objects);
+  for (Object *object; (object = VG_(HT_Next)(objects));) {
+    if (!object->in_pool || object->link.key - start >= length) continue;
+    VG_(HT_remove_at_Iter)(objects);
+    VG_(freeEltPA)(pool, object);
+  }
+}
+
 void record_free(const Object *object, SizeT from) {
-  if (object->told && from < object->size)
-    record_heap_event(FREE, object->link.key + from, object->size - from, calling_site(), object->persistent);
+  if (!object->told || from >= object->size) return;
+  if (object->in_pool) record_event(POOL_FREE, object->link.key + from, object->size - from, calling_site());
+  else record_heap_event(FREE, object->link.key + from, object->size - from, calling_site(), object->persistent);
 }
 
 void tell_objects(void) {
@@ -76,7 +100,7 @@ void retell_objects(void) {
   if (!objects) return;
   VG_(HT_ResetIter)(objects);
   for (Object *object; (object = VG_(HT_Next)(objects));)
-    if (object->told) record_heap_event(ALLOC, object->link.key, object->size, object->site, object->persistent);
+    if (object->told) record_object(object);
 }
 
 void add_anonymous(Addr start, SizeT length, UInt site, Bool persistent) {

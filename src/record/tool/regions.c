@@ -187,6 +187,7 @@ void unmap(Addr start, SizeT length) {
     Addr from = MAX(start, range.first), to = MIN(end, range.last + 1), origin = range.mapping->origin;
     File *file = range.mapping->file;
     record_event(UNMAP, from, to - from, calling_site());
+    forget_pool_objects(from, to - from);
     if (paused) outdate(file, from - origin, to - origin - 1); /* it may hold skipped stores */
     file->mapped_bytes -= to - from;
     if (!file->mapped_bytes && !refresh_status(file)) file->status.ino = 0;
