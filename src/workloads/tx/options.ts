@@ -1,6 +1,8 @@
 import { InputError, type Params, param } from '../kit/index.js';
 import { STRUCTURES } from './structures/registry.js';
-import { SYSTEMS } from './systems/registry.js';
+
+// The systems read the options, so their names are here and not taken from their registry.
+const SYSTEM_NAMES = ['volatile', 'undo', 'redo', 'xu', 'mvcc', 'pisces', 'dudetm', 'dudetm-ideal'] as const;
 
 export function namesOf<Table extends object>(table: Table): (keyof Table & string)[] {
   return Object.keys(table) as (keyof Table & string)[];
@@ -8,7 +10,7 @@ export function namesOf<Table extends object>(table: Table): (keyof Table & stri
 
 /** The parameters of every workload that runs transactions. */
 export const TX_PARAMS = {
-  system: param.choice('pisces', 'The transaction system', namesOf(SYSTEMS)),
+  system: param.choice('pisces', 'The transaction system', SYSTEM_NAMES),
   structure: param.choice('bptree', 'The map, or the index of each table', namesOf(STRUCTURES)),
   threads: param.whole(1, "Clients; DudeTM's two background threads come on top", { min: 1, max: 128 }),
   fanout: param.whole(16, 'bptree: the most children of a node', { min: 4, max: 64 }),

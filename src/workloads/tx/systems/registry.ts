@@ -1,3 +1,4 @@
+import type { TxOptions } from '../options.js';
 import { dudetm, dudetmIdeal } from './dudetm/dudetm.js';
 import { mvcc } from './mvcc.js';
 import { pisces } from './pisces/pisces.js';
@@ -7,7 +8,7 @@ import { undo } from './undo.js';
 import { volatile } from './volatile.js';
 import { xu } from './xu/xu.js';
 
-export const SYSTEMS = {
+export const SYSTEMS: Record<TxOptions['system'], SystemBuilder> = {
   volatile,
   undo,
   redo,
@@ -16,4 +17,4 @@ export const SYSTEMS = {
   pisces,
   dudetm,
   'dudetm-ideal': dudetmIdeal,
-} satisfies Record<string, SystemBuilder>;
+};
