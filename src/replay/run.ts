@@ -1,7 +1,7 @@
 import type { StallNs } from './causes.js';
 
 /** Changes whenever the same trace on the same machine can give a different result. */
-export const MODEL_VERSION = 3;
+export const MODEL_VERSION = 4;
 
 export interface MediaBytes {
   readBytes: number;

@@ -71,6 +71,15 @@ describe('caching modes', () => {
     });
   });
 
+  test('independent loads overlap only where they are cached', async () => {
+    const scattered = times(100, (index) => load(4160 * index));
+    const [cached, combining, uncacheable] = await Promise.all(
+      ['write-back', 'write-combining', 'uncacheable'].map((mode) => timeOf(scattered, { 'caching.mode': mode })),
+    );
+    expect(combining).toBe(uncacheable);
+    expect(combining).toBeGreaterThan(5 * cached);
+  });
+
   test('a region has its own mode, by its name or its file name', async () => {
     const events = [{ kind: 'region', addr: 0, size: 4096, label: 'pm:/mnt/a.pool' }, ...update];
     expect((await run(events, { 'caching.regions.a.pool': 'uncacheable' })).dropped.fences).toBe(1);

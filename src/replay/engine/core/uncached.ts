@@ -70,12 +70,8 @@ export function loadUncached(thread: Thread, space: Space, line: u64, dep: u32):
     return done;
   }
   closeIfOpen(thread, line);
-  if (space === Space.Adaptive) {
-    const page = pages.find(line >> PAGE_SHIFT);
-    if (page && changetype<AdaptivePage>(page).uncacheable) space = Space.Uncacheable;
-  }
-  // Uncacheable accesses happen strictly in order; write-combining reads can overlap.
-  return loadPastCaches(thread, line, space === Space.Uncacheable ? thread.now() : thread.issuedAt(dep));
+  // Write-combining helps only writes: a plain load that bypasses the caches waits for all before it in either mode.
+  return loadPastCaches(thread, line, thread.now());
 }
 
 function storeToLog(thread: Thread, line: u64): void {
