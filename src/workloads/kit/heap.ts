@@ -1,4 +1,3 @@
-import { grown } from '../../support/columns.js';
 import { InputError } from '../../support/errors.js';
 import { hex } from '../../trace/batch.js';
 import type { MemoryType } from '../../trace/regions.js';
@@ -31,8 +30,11 @@ export class Heap {
     this.end = roundUp(region.base + region.size + 1, REGION_ALIGNMENT);
     if (this.end > MOST_ADDRESSES) throw new InputError("a workload's regions can have at most 64 GiB in all");
     this.regions.push(region);
-    this.slots = new Int32Array(this.end / CHUNK);
-    for (let slot = 1; slot < this.chunks.length; slot++) this.slots[this.chunks[slot]] = slot;
+    if (this.end / CHUNK > this.slots.length) {
+      // With room for the small regions that often follow a large one. Untouched slots take no memory.
+      this.slots = new Int32Array(Math.min(2 * this.end, MOST_ADDRESSES) / CHUNK);
+      for (let slot = 1; slot < this.chunks.length; slot++) this.slots[this.chunks[slot]] = slot;
+    }
     return region;
   }
 
@@ -89,6 +91,9 @@ export class Heap {
   }
 
   write(address: number, bytes: Uint8Array, start = 0, size: number = bytes.length - start): void {
+    // Growing once saves copying a large image again at each doubling.
+    if (size > CHUNK && this.chunks.length * CHUNK + size > this.bytes.length)
+      this.growTo(2 * (this.chunks.length * CHUNK + size));
     for (let done = 0; done < size; ) {
       const at = this.writable(address + done);
       const length = Math.min(size - done, CHUNK - (at & (CHUNK - 1)));
@@ -113,13 +118,19 @@ export class Heap {
     }
   }
 
+  private growTo(bytes: number): void {
+    const old = this.bytes.subarray(0, this.chunks.length * CHUNK);
+    this.bytes = new Uint8Array(Math.min(roundUp(bytes, CHUNK), MOST_WRITTEN));
+    this.bytes.set(old);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
   private addChunk(address: number): number {
     this.regionAt(address);
     if (this.chunks.length * CHUNK === this.bytes.length) {
       if (this.bytes.length >= MOST_WRITTEN)
         throw new InputError('a workload can write to at most 2 GiB of its regions');
-      this.bytes = grown(this.bytes);
-      this.view = new DataView(this.bytes.buffer);
+      this.growTo(2 * this.bytes.length);
     }
     const chunk = Math.floor(address / CHUNK);
     this.slots[chunk] = this.chunks.length;
