@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { check } from '../../src/analysis/check/check.js';
 import { count } from '../../src/analysis/count.js';
 import { loadMachine } from '../../src/machine/load.js';
 import { replayAll } from '../../src/replay/replay.js';
@@ -6,7 +7,7 @@ import { traceWorkload } from '../../src/workloads/kit/index.js';
 import { getField, setField } from '../../src/workloads/tx/index.js';
 import tx from '../../src/workloads/tx/tx.workload.js';
 import { pmscope } from '../support/harness.js';
-import { custom } from './helpers.js';
+import { custom, PISCES } from './helpers.js';
 
 const ROOM = { spare: '1MiB' };
 const named = (run, name) => run.operations.find((operation) => operation.name === name);
@@ -38,10 +39,22 @@ describe('counts', () => {
     [{ system: 'xu' }, 0, 0],
     [{ system: 'xu', log: 'pm' }, 2, 2],
     [{ system: 'pisces' }, 3, 3],
+    [{ system: 'pisces', pfence: 'mfence' }, 3, 0],
     [{ system: 'pisces', flushDiff: false }, 5 + 1 + 5, 3],
     [{ system: 'dudetm' }, 0, 0],
   ])('setting one word under %o takes %i flushes and %i fences', async (params, clwb, sfence) => {
     expect(named(await counted(params), 'set').totals).toMatchObject({ clwb, sfence });
+  });
+
+  test('a group that persists together shares one header and a line of entries', async () => {
+    const flushes = async (groupPersist) => (await counted({ group: 4, groupPersist }, 4)).totals.clwb;
+    expect(await flushes(false)).toBe(4 * 2 + 4);
+    expect(await flushes(true)).toBe(2 + 4);
+  });
+
+  test("DudeTM's reproduce thread flushes each entry, and does not fence for each transaction", async () => {
+    const { totals } = named(await counted({ system: 'dudetm' }, 12), 'reproduce');
+    expect(totals).toMatchObject({ clwb: 12, sfence: 0 });
   });
 
   test('a group shares one increment of the global timestamp', async () => {
@@ -57,6 +70,22 @@ describe('counts', () => {
     expect(await checkpoints(12)).toMatchObject({ calls: 1, totals: { clwb: 12 } });
   });
 });
+
+test.each([...PISCES, { system: 'mvcc' }])('check finds no error in %o, aborts included', async (variant) => {
+  const params = { ...ROOM, ...variant, size: 30, updates: 60, threads: 4, ops: 100 };
+  const trace = traceWorkload(tx, params);
+  const { findings } = await check(trace);
+  expect(trace.execution().counters.aborts).toBeGreaterThan(0);
+  expect(findings.filter(({ severity }) => severity === 'error')).toEqual([]);
+});
+
+test.each(['ctree', 'btree', 'rbtree', 'hashmap', 'bptree'])(
+  'a search of a %s loses time to branches',
+  async (structure) => {
+    const [run] = await replayed(tx, { system: 'volatile', structure, updates: 0, ops: 100 }, {});
+    expect(named(run, 'read').stallNs.branch).toBeGreaterThan(0);
+  },
+);
 
 describe('one trace on a slower device', () => {
   const SLOW_WRITES = { 'pm.writeNs': 3000 };
@@ -98,9 +127,9 @@ describe('one trace on a slower device', () => {
       tx,
       { ...params, logSize: '4KiB', think: 20_000 },
       {},
-      { 'pm.writeNs': 20_000 },
+      { 'pm.link.writeNs': 5000 },
     );
-    const [roomy] = await replayed(tx, { ...params, logSize: '1MiB', think: 20_000 }, { 'pm.writeNs': 20_000 });
+    const [roomy] = await replayed(tx, { ...params, logSize: '1MiB', think: 20_000 }, { 'pm.link.writeNs': 5000 });
     expect(waiting(usual, 'add-point')).toBe(0);
     expect(waiting(slow, 'add-point')).toBeGreaterThan(1000);
     expect(waiting(roomy, 'add-point')).toBe(0);

@@ -10,6 +10,7 @@ export const PISCES = [
   { system: 'pisces', flushDiff: false },
   { system: 'pisces', group: 3 },
   { system: 'pisces', group: 3, flushDiff: false },
+  { system: 'pisces', group: 3, groupPersist: true, pfence: 'mfence' },
 ];
 export const SNAPSHOT = [...PISCES, { system: 'mvcc' }];
 export const SERIALISABLE = ['volatile', 'undo', 'redo', 'xu', 'dudetm', 'dudetm-ideal'].map((system) => ({ system }));

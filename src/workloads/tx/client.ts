@@ -21,6 +21,7 @@ export class TxClient implements Client {
   readonly threads: number;
   readonly random: Random;
   private readonly think: number;
+  private latestName = '';
 
   constructor(
     private readonly thread: Thread,
@@ -61,6 +62,9 @@ export class TxClient implements Client {
     const { thread, session } = this;
     const { measured } = this.phase;
     thread.compute(this.think);
+    // The kind of transaction is drawn at random, so a change of kind is hard to predict.
+    thread.branch(name === this.latestName ? 0 : 0.5, 0);
+    this.latestName = name;
     if (measured) {
       thread.begin(readOnly ? 'read-only' : 'read-write');
       thread.begin(name);

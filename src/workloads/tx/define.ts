@@ -23,6 +23,7 @@ export function txWorkload<Specs extends ParamSpecs>(
     name,
     description,
     params: { ...own, ...TX_PARAMS, ...own } as typeof TX_PARAMS,
+    chains: true,
     threads: threadsOf,
     setup(setup) {
       checkOptions(setup.params);

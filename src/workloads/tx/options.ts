@@ -25,6 +25,11 @@ export const TX_PARAMS = {
   locks: param.flag(true, 'volatile, undo, redo, xu: whether to lock, which a single thread need not'),
   flushDiff: param.flag(true, 'pisces: keep copies in DRAM, and log only the words that were set'),
   group: param.whole(1, 'pisces: transactions that a group commit takes; 1 is off', { min: 1, max: 64 }),
+  groupPersist: param.flag(false, 'pisces: a group also persists together, so a transaction is durable only later'),
+  pfence: param.choice('sfence', 'pisces: the instruction with which a commit waits for its flushes', [
+    'sfence',
+    'mfence',
+  ]),
   combine: param.flag(false, 'dudetm: the reproduce thread flushes each line once a transaction, not once an entry'),
   think: param.whole(0, 'Instructions that a client runs before each transaction', { max: 1e9 }),
   warm: param.flag(false, 'Read the data into the caches first, in the operation warm-up'),
@@ -34,7 +39,8 @@ export const TX_PARAMS = {
 
 export type TxOptions = Params<typeof TX_PARAMS>;
 
-export function checkOptions({ locks, threads, logSize }: TxOptions): void {
+export function checkOptions({ locks, threads, logSize, groupPersist, flushDiff }: TxOptions): void {
   if (!locks && threads > 1) throw new InputError('locks can be off only with one thread');
+  if (groupPersist && !flushDiff) throw new InputError('groupPersist needs flushDiff');
   if (logSize % 4096 !== 0) throw new InputError(`logSize must be a multiple of 4KiB, not ${logSize}`);
 }

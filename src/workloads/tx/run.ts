@@ -62,9 +62,16 @@ export class TxRun {
   }
 
   private *fillCaches(thread: Thread): Step {
-    const stride = WARM_BYTES_AT_ONCE * this.platform.options.threads;
+    const { threads } = this.platform.options;
+    // The first and the last client may be on different sockets, and each socket has a shared cache to fill.
+    if (threads > 1 && (thread.id === 0 || thread.id === threads - 1)) yield* this.readShare(thread, 0, 1);
+    yield* this.warmUp.barrier.wait(thread);
+    yield* this.readShare(thread, thread.id, threads);
+  }
+
+  private *readShare(thread: Thread, share: number, shares: number): Step {
     for (const [address, bytes] of this.system.workingSet) {
-      for (let done = WARM_BYTES_AT_ONCE * thread.id; done < bytes; done += stride) {
+      for (let done = WARM_BYTES_AT_ONCE * share; done < bytes; done += WARM_BYTES_AT_ONCE * shares) {
         thread.touch(address + done, Math.min(WARM_BYTES_AT_ONCE, bytes - done));
         yield;
       }

@@ -18,10 +18,19 @@ export interface Tx {
   allocate(words: number): Step<number>;
   free(object: number): Step;
   compute(instructions: number): void;
+  /** Instructions that work on the field just read, and that the next read has to wait for. */
+  chain(instructions: number, cycles?: number): void;
+  /** A branch on the field just read, which a predictor gets wrong with this chance. */
+  branch(chance: number): void;
 }
 
 /** Reads a field outside any transaction, and outside the trace. */
 export type Peek = (object: number, field: number) => number;
+
+/** A search ends at one of this many places, each as likely, and a predictor can bet on only one. */
+export function endSearch(tx: Tx, places: number): void {
+  tx.branch(1 - 1 / places);
+}
 
 export function* getField(tx: Tx, object: number, field: number): Step<number> {
   return tx.get(yield* tx.read(object), field);

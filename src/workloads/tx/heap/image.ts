@@ -96,6 +96,10 @@ export class HeapImage implements Tx {
 
   compute(): void {}
 
+  chain(): void {}
+
+  branch(): void {}
+
   private grow(): void {
     const { words, sizes } = this;
     if (words.byteLength >= MOST_BYTES) {

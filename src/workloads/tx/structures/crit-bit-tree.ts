@@ -1,6 +1,6 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage } from '../heap/image.js';
-import { create, type Peek, type Step, type Tx } from '../transaction.js';
+import { create, endSearch, type Peek, type Step, type Tx } from '../transaction.js';
 import { ABSENT, type Entry, LARGEST_KEY, type TxMap } from './map.js';
 
 // A node is the bit that tells its two slots apart, then the slots. A slot is a key and its value, or 0 and a child.
@@ -8,6 +8,9 @@ import { ABSENT, type Entry, LARGEST_KEY, type TxMap } from './map.js';
 const BIT = 0;
 const LEFT = 1;
 const RIGHT = 3;
+/** The side is computed from the key's bit, so only the end of the descent is a hard branch. */
+const SIDE_INSTRUCTIONS = 3;
+const LIKELY_DEPTHS = 3;
 const ABOVE_ALL_BITS = Math.log2(LARGEST_KEY) + 1;
 
 interface Slot {
@@ -137,9 +140,11 @@ export class CritBitTree implements TxMap {
     while (!slot.key && slot.content) {
       const view = yield* tx.read(slot.content);
       const bit = tx.get(view, BIT);
+      tx.chain(SIDE_INSTRUCTIONS);
       slot = slotOf(tx, slot.content, view, bit, sideOf(key, bit));
       path.push(slot);
     }
+    endSearch(tx, LIKELY_DEPTHS);
     return path.reverse();
   }
 }

@@ -1,6 +1,6 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage, ObjectArray } from '../heap/image.js';
-import { create, type Peek, type Step, setField, type Tx } from '../transaction.js';
+import { create, endSearch, type Peek, type Step, setField, type Tx } from '../transaction.js';
 import { ABSENT, byKey, type Entry, type Shape, type TxMap } from './map.js';
 
 // A bucket is an object with only a NEXT, so the head of a list needs no special case.
@@ -8,6 +8,8 @@ const NEXT = 0;
 const KEY = 1;
 const VALUE = 2;
 const HASH_INSTRUCTIONS = 12;
+/** Two multiplications and a division. */
+const HASH_CYCLES = 24;
 
 interface Place {
   previous: number;
@@ -20,9 +22,11 @@ interface Place {
 /** A fixed array of sorted lists. */
 export class HashMap implements TxMap {
   private readonly buckets: ObjectArray;
+  private readonly keysPerBucket: number;
 
   constructor(heap: HeapImage, { keys, chain }: Shape) {
     this.buckets = heap.array(Math.max(1, Math.ceil(keys / chain)), 1);
+    this.keysPerBucket = chain;
   }
 
   *get(tx: Tx, key: number): Step<number> {
@@ -68,16 +72,19 @@ export class HashMap implements TxMap {
   }
 
   private *find(tx: Tx, key: number): Step<Place> {
-    tx.compute(HASH_INSTRUCTIONS);
+    tx.chain(HASH_INSTRUCTIONS, HASH_CYCLES);
     let previous = this.bucketOf(key);
     let node = tx.get(yield* tx.read(previous), NEXT);
+    let match = 0;
     while (node) {
       const view = yield* tx.read(node);
       const found = tx.get(view, KEY);
-      if (found >= key) return { previous, node, match: found === key ? view : 0 };
+      if (found === key) match = view;
+      if (found >= key) break;
       previous = node;
       node = tx.get(view, NEXT);
     }
-    return { previous, node, match: 0 };
+    endSearch(tx, this.keysPerBucket + 1);
+    return { previous, node, match };
   }
 }

@@ -101,6 +101,7 @@ export class RedBlackTree implements TxMap {
     for (let node = yield* getField(tx, this.anchor, LEFT); node; ) {
       const view = yield* tx.read(node);
       const found = tx.get(view, KEY);
+      tx.branch(0.5);
       if (found === key) return { path, node, value: tx.get(view, VALUE) };
       const side = key < found ? LEFT : RIGHT;
       path.push({ node, side });

@@ -1,17 +1,14 @@
-import type { Tx } from '../transaction.js';
+import { endSearch, type Tx } from '../transaction.js';
 
 // What B-trees and B+-trees share: a node starts with its number of keys, then has the keys in order.
 export const COUNT = 0;
 export const KEYS = 1;
 
-/** The search ends at an unpredictable key, which costs about as much as this many instructions. */
-const MISPREDICTION = 30;
-
 /** How many of the node's keys are smaller than `key`. */
 export function rank(tx: Tx, view: number, count: number, key: number): number {
   let smaller = 0;
   while (smaller < count && tx.get(view, KEYS + smaller) < key) smaller++;
-  tx.compute(MISPREDICTION);
+  endSearch(tx, count + 1);
   return smaller;
 }
 

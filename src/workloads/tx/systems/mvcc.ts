@@ -108,6 +108,7 @@ class MvccSession extends Session {
     for (let version = versions.versionOf(object, this.load(head)); ; version = this.load(version + OLDER)) {
       this.followPointer();
       if (this.load(version) <= this.snapshot) return version + WORD;
+      thread.branch(1);
     }
   }
 
@@ -134,7 +135,7 @@ class MvccSession extends Session {
   protected *rollBack(): Step {
     for (const [object, head] of this.locked) {
       yield;
-      this.thread.store(this.versions.headOf(object), head);
+      this.setLock(object, (address) => this.thread.store(address, head));
       this.thread.release(this.versions.headOf(object));
     }
     this.locked.clear();
@@ -149,9 +150,17 @@ class MvccSession extends Session {
     const head = thread.load(versions.headOf(object));
     if (head % 2 === LOCKED) throw CONFLICT;
     thread.acquire(versions.headOf(object));
-    thread.cas(versions.headOf(object), head, head + LOCKED);
+    this.setLock(object, (address) => thread.cas(address, head, head + LOCKED));
     this.locked.set(object, head);
     if (!this.fresh.has(object) && thread.load(versions.versionOf(object, head), 1) > this.snapshot) throw CONFLICT;
+  }
+
+  /** A head's pointer must persist. Its lock bit need not, since recovery clears it. */
+  private setLock(object: number, store: (address: number) => void): void {
+    const address = this.versions.headOf(object);
+    this.thread.volatile(address);
+    store(address);
+    this.thread.persistent(address);
   }
 
   private newVersion(object: number, copy: number, time: number): Change[] {

@@ -125,6 +125,14 @@ export abstract class Session implements Tx {
     this.thread.compute(instructions);
   }
 
+  chain(instructions: number, cycles?: number): void {
+    this.thread.chain(instructions, cycles, 1);
+  }
+
+  branch(chance: number): void {
+    this.thread.branch(chance);
+  }
+
   protected loadField(address: number): number {
     return this.load(address);
   }

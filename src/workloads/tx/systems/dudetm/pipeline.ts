@@ -51,6 +51,7 @@ export class Pipeline {
     for (const [index, word] of words.entries()) thread.store(lane.volatile.at(start + WORD * index), word);
     const record = { lane, start, end: start + WORD * words.length, commit };
     lane.committed.advance(thread, record.end);
+    thread.count('log-entries', words.length / 2);
     this.records.set(id, record);
     this.committed = id;
     const halfFull = 2 * (record.end - lane.drained.value) >= lane.volatile.capacity;
@@ -105,7 +106,7 @@ export class Pipeline {
     const finished = (): boolean => this.stopped && this.reproduced === this.committed;
     for (;;) {
       if (this.durable === this.reproduced) yield* thread.until(() => this.durable > this.reproduced || finished());
-      if (finished()) return;
+      if (finished()) return thread.fence();
       const { lane, start, end } = this.records.get(this.reproduced + 1) as LogRecord;
       yield* lane.persisted.reach(thread, end);
       thread.begin('reproduce');
@@ -153,11 +154,11 @@ export class Pipeline {
       else thread.flush(address, WORD);
     }
     flushLines(thread, lines);
-    thread.fence();
   }
 
-  /** The number goes first: a ring that had dropped a later record than another would have it overwritten in a redo. */
+  /** Reproducing needs only this fence. The number goes first: a ring that had dropped a later record than another would have it overwritten in a redo. */
   private recycle(thread: Thread, ends: Map<Lane, number>, id: number): void {
+    thread.fence();
     this.setDurably(thread, [[this.buffers.reproduced, id]]);
     this.setDurably(
       thread,

@@ -8,9 +8,14 @@ import type { Pipeline } from './pipeline.js';
 
 /** A lock covers this many bytes. Its word is twice the version of those, or twice the holder's index plus one. */
 export const STRIPE = 32;
-/** A call into the library, with its address translation, its second look at the lock and its read or write set. */
-const READ_INSTRUCTIONS = 25;
-const WRITE_INSTRUCTIONS = 40;
+// Instructions of TinySTM 1.0.6 in write-through mode, counted by cachegrind, less those that every session runs.
+const START_INSTRUCTIONS = 70;
+const READ_INSTRUCTIONS = 33;
+const READ_SET_INSTRUCTIONS = 9;
+const WRITE_INSTRUCTIONS = 55;
+/** DudeTM looks up each address in its page table. That is an estimate. */
+const TRANSLATE_INSTRUCTIONS = 6;
+const TRANSLATE_CYCLES = 8;
 const VALIDATE_INSTRUCTIONS = 4;
 
 export interface DudeParts {
@@ -46,12 +51,14 @@ export class DudeSession extends Session {
 
   protected *start(): Step {
     yield;
+    this.thread.compute(START_INSTRUCTIONS);
     this.snapshot = this.thread.load(this.parts.clock);
   }
 
   protected *openToRead(object: number): Step<number> {
     if (this.shouldYield()) yield;
     this.checked = 0;
+    this.chain(0, TRANSLATE_CYCLES);
     return this.parts.shadow + object + WORD;
   }
 
@@ -60,7 +67,7 @@ export class DudeSession extends Session {
   }
 
   protected override loadField(address: number): number {
-    this.thread.compute(READ_INSTRUCTIONS);
+    this.thread.compute(TRANSLATE_INSTRUCTIONS + READ_INSTRUCTIONS + (this.readOnly ? 0 : READ_SET_INSTRUCTIONS));
     const lock = this.lockOf(address);
     if (lock !== this.checked) {
       const word = this.check(lock);
@@ -72,7 +79,7 @@ export class DudeSession extends Session {
 
   protected override storeField(address: number, value: number): void {
     const { thread } = this;
-    thread.compute(WRITE_INSTRUCTIONS);
+    thread.compute(TRANSLATE_INSTRUCTIONS + WRITE_INSTRUCTIONS);
     const lock = this.lockOf(address);
     if (!this.held.has(lock)) {
       const word = this.check(lock);

@@ -60,13 +60,13 @@ export class LogRing {
     requireRoom(bytes, this.limit);
   }
 
-  /** Makes the entries at `start` count, once they are durable. */
+  /** Makes the entries at `start` count, once they are durable. The caller fences after it. */
   seal(thread: Thread, bytes: number, time: number): void {
     const header = this.base + (this.sealed++ % this.headers) * LINE;
     thread.store(header + START, this.start);
     thread.store(header + BYTES, bytes);
     thread.store(header + PERSIST_TIME, time);
-    thread.persist(header, LINE);
+    thread.flush(header, LINE);
     this.live.push({ position: this.position, time });
     this.position += roundUp(bytes, LINE);
     if ((this.position % this.capacity) + this.limit > this.capacity)

@@ -1,5 +1,6 @@
 import { LINE, type Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
+import type { Commit } from '../../history.js';
 import { applyChanges, type Change, entryBytes, flushLines, linesOf, tagOf, writeEntries } from '../../logs/entries.js';
 import type { Platform } from '../../platform.js';
 import type { Step } from '../../transaction.js';
@@ -28,15 +29,16 @@ export interface PiscesParts {
   writers: number;
 }
 
-/** Transactions that are durable, and wait to become visible together. */
+/** Transactions that wait to become visible together. They are durable already, but for the `unlogged`. */
 interface Group {
   transactions: number;
   objects: number[];
   changes: Change[];
   freed: number[];
+  unlogged: Commit[];
 }
 
-const emptyGroup = (): Group => ({ transactions: 0, objects: [], changes: [], freed: [] });
+const emptyGroup = (): Group => ({ transactions: 0, objects: [], changes: [], freed: [], unlogged: [] });
 
 export class PiscesSession extends Session {
   private readonly workspaces: Workspace[];
@@ -88,6 +90,7 @@ export class PiscesSession extends Session {
     const original = this.parts.heap + object;
     const copy = this.load(original);
     if (!copy) return original + WORD;
+    thread.branch(1);
     this.followPointer();
     const writer = this.load(copy + WRITER);
     if (writer === this.writer) return this.written.get(object) ?? this.restartAfterGroup();
@@ -109,6 +112,8 @@ export class PiscesSession extends Session {
     const view = this.reserve(original + WORD, words);
     thread.store(view - FIELDS + WRITER, this.writer);
     thread.store(view - FIELDS + TAG, tagOf(original + WORD, words));
+    // Recovery clears the lock, so it is never flushed.
+    thread.volatile(original);
     if (fresh) {
       thread.store(original, view - FIELDS);
     } else {
@@ -128,7 +133,7 @@ export class PiscesSession extends Session {
     yield;
     this.parts.timeline.leave(this.thread, this.parts.index);
     if (this.written.size === 0) return;
-    yield* this.persist();
+    yield* this.joinGroup();
     if (this.group.transactions >= this.platform.options.group) yield* this.publish();
   }
 
@@ -136,6 +141,7 @@ export class PiscesSession extends Session {
     yield;
     this.unlock(this.written.keys());
     this.workspaces[this.turn].truncate(this.firstCopy);
+    this.thread.discard(this.parts.ring.start, this.loggedEnd() - this.parts.ring.start);
     this.logged = [];
     this.parts.timeline.leave(this.thread, this.parts.index);
   }
@@ -176,31 +182,58 @@ export class PiscesSession extends Session {
     throw RESTART;
   }
 
-  /** The first stage, which makes the transaction durable. */
-  private *persist(): Step {
+  private *joinGroup(): Step {
     const { thread, group } = this;
     const { ring, timeline, index } = this.parts;
-    const { flushDiff } = this.platform.options;
+    const { flushDiff, groupPersist } = this.platform.options;
     const changes = flushDiff ? this.workspaces[this.turn].changes(this.firstCopy) : this.logged;
     const bytes = flushDiff ? entryBytes(changes) : this.loggedEnd() - ring.start;
-    ring.require(bytes);
-    this.decide();
+    ring.require(groupPersist ? bytes + entryBytes(group.changes) : bytes);
     if (group.transactions === 0) timeline.setReclaimTime(thread, index, timeline.now(thread));
-    if (flushDiff) writeEntries(thread, ring.start, changes);
-    if (bytes > 0) thread.persist(ring.start, bytes);
-    yield;
-    ring.seal(thread, bytes, timeline.now(thread));
-    this.promise();
+    if (groupPersist) {
+      group.unlogged.push(this.history.decide(thread, 'join-group', this.changes));
+      thread.end();
+    } else {
+      this.decide();
+      yield* this.persist(changes, bytes);
+      this.promise();
+    }
     this.logged = [];
     group.transactions++;
     group.objects.push(...this.written.keys());
     group.changes.push(...changes);
   }
 
+  /** The first stage, which makes changes durable. */
+  private *persist(changes: readonly Change[], bytes: number): Step {
+    const { thread } = this;
+    const { ring, timeline } = this.parts;
+    if (this.platform.options.flushDiff) writeEntries(thread, ring.start, changes);
+    thread.flush(ring.start, bytes);
+    if (bytes > 0) this.awaitFlushes();
+    yield;
+    ring.seal(thread, bytes, timeline.now(thread));
+    this.awaitFlushes();
+  }
+
+  private awaitFlushes(): void {
+    if (this.platform.options.pfence === 'mfence') this.thread.mfence();
+    else this.thread.fence();
+  }
+
+  private *persistGroup(): Step {
+    const { changes, unlogged } = this.group;
+    const mark = this.history.begin(this.thread, 'persist');
+    yield* this.persist(changes, entryBytes(changes));
+    this.thread.end();
+    for (const commit of unlogged) commit.durable = mark;
+  }
+
   /** The second stage, which makes the group visible, and the third, which writes it back. */
   private *publish(): Step {
     const { thread, writer, group } = this;
     const { timeline, index } = this.parts;
+    if (group.unlogged.length > 0) yield* this.persistGroup();
     yield;
     thread.store(writer + IN_CRITICAL, 1);
     thread.mfence();
@@ -211,12 +244,14 @@ export class PiscesSession extends Session {
     thread.release(writer);
     timeline.tick(thread);
     yield;
+    thread.begin('grace-period');
     yield* timeline.outlast(thread, endTime);
+    thread.end();
     applyChanges(thread, group.changes);
     flushLines(thread, linesOf(group.changes));
     yield;
     this.unlock(group.objects);
-    thread.fence();
+    this.awaitFlushes();
     timeline.setReclaimTime(thread, index, 0);
     super.release(group.freed);
     this.turn = 1 - this.turn;

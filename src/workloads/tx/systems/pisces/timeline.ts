@@ -64,12 +64,16 @@ export class Timeline {
     });
     for (const [other, transaction] of running.entries()) {
       thread.compute(CHECK_INSTRUCTIONS);
-      if (this.ended[other] === transaction) {
+      const spins = this.ended[other] === transaction;
+      if (spins) {
         thread.load(this.statusOf(other) + ACTIVE);
+        thread.branch(1);
         yield* thread.until(() => this.ended[other] > transaction);
       }
       if (transaction >= 0) thread.acquire(this.edgeOf(other, transaction));
       thread.load(this.statusOf(other) + ACTIVE);
+      // A spin begins and ends with a branch that goes wrong.
+      if (spins) thread.branch(1);
     }
   }
 
