@@ -1,7 +1,7 @@
 import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { CachingMode, Machine } from '../../machine/schema.js';
 import type { StudyContext } from '../common/study.js';
-import { forEachOf, throughputs } from '../common/throughput.js';
+import { forEachOf, throughputRunner } from '../common/throughput.js';
 
 export const SINGLE = ['ctree', 'btree', 'rbtree', 'hashmap'] as const;
 /** The paper does not list its mixes. It pairs by its results: those best uncached with those best write-combined. */
@@ -11,7 +11,7 @@ export const LOG_MEGABYTES = [16, 32, 64, 128];
 export const KEYS = 100_000;
 export const LOG_SCALE = 4;
 /** Fitted to the gain of adaptive caching. */
-export const FLUSH_DELAY_NS = 2000;
+export const FLUSH_DELAY_NS = 3150;
 const USUAL_LOG_MEGABYTES = 64;
 const PAGE_BYTES = 4096;
 
@@ -52,40 +52,51 @@ async function emulator(mode: CachingMode): Promise<Machine> {
 
 const pcm: Platform = (mode) => loadMachine('pcm', { ...XEON_E5, 'caching.mode': mode });
 
-export async function runSyncOverhead({ progress }: StudyContext): Promise<SyncOverheadResults> {
-  let done = 0;
-  const total = 2 * (2 * SINGLE.length + MIXES.length) + SINGLE.length * (LOG_MEGABYTES.length - 1);
+export async function runSyncOverhead(context: StudyContext): Promise<SyncOverheadResults> {
+  const run = throughputRunner(context);
 
   /** One lap of the log, with the checkpoint that ends it. */
   async function lap(structure: string, log: string, megabytes: number, machines: Machine[]): Promise<number[]> {
     const logSize = (megabytes * 2 ** 20) / LOG_SCALE;
     const fixed = { system: 'xu', locks: false, flush: 'clflush', size: KEYS, updates: 100 };
-    const runs = await throughputs({ ...fixed, structure, log, logSize, ops: logSize / PAGE_BYTES - 1 }, machines);
-    progress(++done, total);
+    const runs = await run({ ...fixed, structure, log, logSize, ops: logSize / PAGE_BYTES - 1 }, machines);
     return runs.map(({ sustained }) => sustained);
   }
 
-  async function rates(structure: string, platform: Platform): Promise<Rates> {
-    const machines = await Promise.all(MODES.map(platform));
-    const offChip = await lap(structure, 'pm', USUAL_LOG_MEGABYTES, machines);
-    const [writeBack, adaptive] = await lap(structure, 'on-chip', USUAL_LOG_MEGABYTES, [machines[0], machines[3]]);
-    return {
-      offChip: Object.fromEntries(MODES.map((mode, index) => [mode, offChip[index]])) as ByMode,
-      onChip: { 'write-back': writeBack, adaptive },
-    };
+  async function byMode<Mode extends CachingMode>(
+    structure: string,
+    log: string,
+    modes: readonly Mode[],
+    platform: Platform,
+  ): Promise<Record<Mode, number>> {
+    const rates = await lap(structure, log, USUAL_LOG_MEGABYTES, await Promise.all(modes.map(platform)));
+    return forEachOf(modes, async (mode) => rates[modes.indexOf(mode)]);
   }
 
-  const results = { emulated: {}, pcm: {}, byLogSize: {} } as SyncOverheadResults;
-  for (const structure of SINGLE) {
-    results.emulated[structure] = await rates(structure, emulator);
-    results.pcm[structure] = await rates(structure, pcm);
-    results.byLogSize[structure] = [];
-    for (const megabytes of LOG_MEGABYTES) {
-      const known = megabytes === USUAL_LOG_MEGABYTES && results.emulated[structure].onChip['write-back'];
-      const rate = known || (await lap(structure, 'on-chip', megabytes, [await emulator('write-back')]))[0];
-      results.byLogSize[structure].push(rate);
-    }
+  async function ratesOn(platform: Platform, structure: string): Promise<Rates> {
+    const [offChip, onChip] = await Promise.all([
+      byMode(structure, 'pm', MODES, platform),
+      byMode(structure, 'on-chip', ['write-back', 'adaptive'], platform),
+    ]);
+    return { offChip, onChip };
   }
-  Object.assign(results.emulated, await forEachOf(MIXES, (mix) => rates(mix, emulator)));
-  return results;
+
+  async function bySize(structure: string): Promise<number[]> {
+    const machine = await emulator('write-back');
+    return Promise.all(
+      LOG_MEGABYTES.map(async (megabytes) =>
+        // The workers run equal calls once, so the usual size is not run again.
+        megabytes === USUAL_LOG_MEGABYTES
+          ? (await ratesOn(emulator, structure)).onChip['write-back']
+          : (await lap(structure, 'on-chip', megabytes, [machine]))[0],
+      ),
+    );
+  }
+
+  const [emulated, onPcm, byLogSize] = await Promise.all([
+    forEachOf([...SINGLE, ...MIXES], (structure) => ratesOn(emulator, structure)),
+    forEachOf(SINGLE, (structure) => ratesOn(pcm, structure)),
+    forEachOf(SINGLE, bySize),
+  ]);
+  return { emulated, pcm: onPcm, byLogSize };
 }

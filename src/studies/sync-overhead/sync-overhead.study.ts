@@ -66,7 +66,9 @@ function pcmTable({ pcm }: SyncOverheadResults): StudyTable {
 
 export default {
   name: 'sync-overhead',
-  paper: 'Xu, Wan, Hou and Qiu, Mitigating Sync Overhead in Single-Level Store Systems',
+  paper:
+    'Yuanchao Xu, Hu Wan, Zeyi Hou and Keni Qiu, Mitigating Sync Overhead in Single-Level Store Systems, ACM ' +
+    'International Conference on Computing Frontiers, 2016, doi:10.1145/2903150.2903161',
   async run(context) {
     const results = await runSyncOverhead(context);
     return {
@@ -75,11 +77,14 @@ export default {
       tables: [pcmTable(results)],
       notes: [
         "The machine is the paper's emulator: the dram preset at 2.5 GHz with the caches of a Xeon E5-2680 v3, " +
-          `where each clflush takes ${FLUSH_DELAY_NS} ns longer. The paper gives no delay; this one is fitted to its 4.10×.`,
+          `where each clflush takes ${FLUSH_DELAY_NS} ns longer. The paper gives no delay; this one is fitted to its 4.10×, ` +
+          'so every claim that involves a flush is marked fitted. So are those that compare the uncached modes, because the ' +
+          "model's rule that both read equally slowly comes from this paper.",
         `One thread without locks inserts and removes among ${KEYS} keys; the paper gives no size. ` +
           `The logs are 1/${LOG_SCALE} of its sizes, and a run has as many transactions as its log has pages. ` +
           'Adaptive caching samples for 0.25 ms in every 1 ms, not 10 s in 40.',
-        'The paper does not list its four mixes, so each of ours is held against the range of its figures.',
+        'The paper does not name its four mixes. Ours pair each structure that it finds best uncacheable with each ' +
+          'that it finds best write-combined, and take its four figures in that order.',
       ],
     };
   },
