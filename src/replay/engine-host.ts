@@ -4,7 +4,7 @@ import type { Machine } from '../machine/schema.js';
 import { valueAtPath } from '../support/dotted-path.js';
 import { InputError } from '../support/errors.js';
 import { packagePath } from '../support/package.js';
-import type { EventBatch } from '../trace/batch.js';
+import { type EventBatch, isConstant } from '../trace/batch.js';
 import { LIMITS } from '../trace/limits.js';
 import type { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
@@ -34,7 +34,9 @@ const DEFAULT_WINDOW = 2 ** 20;
 const COLUMNS = ['thread', 'kind', 'addr', 'size', 'site', 'gap', 'dep', 'flags', 'label'] as const;
 const CHAINED_COLUMNS = [...COLUMNS, 'chain', 'wait'] as const;
 
-type Exports = Record<`${(typeof CHAINED_COLUMNS)[number]}Column` | 'ROWS', { value: number }> & {
+type Column = (typeof CHAINED_COLUMNS)[number];
+
+type Exports = Record<`${Column}Column` | 'ROWS', { value: number }> & {
   memory: { buffer: ArrayBuffer };
   start(): void;
   addTag(site: number): void;
@@ -82,7 +84,7 @@ export class Engine {
   private readonly placer: Placer | undefined;
   private tagsSent = 0;
   private readonly direct: boolean;
-  private readonly columns: typeof COLUMNS | typeof CHAINED_COLUMNS;
+  private readonly columns: readonly Column[];
 
   constructor(
     private readonly trace: Trace,
@@ -120,17 +122,11 @@ export class Engine {
     const batch = this.placer?.place(given) ?? given;
     const tagged = this.objects?.tags?.sites ?? [];
     while (this.tagsSent < tagged.length) this.guarded(() => exports.addTag(tagged[this.tagsSent++]));
-    for (let first = 0; first < batch.length; first += exports.ROWS.value) {
-      const rows = Math.min(exports.ROWS.value, batch.length - first);
-      const memory = new Uint8Array(exports.memory.buffer);
-      for (const name of this.columns) {
-        const token = batch.length <= exports.ROWS.value ? batch.tokens[name] : undefined;
-        if (token && token === this.tokens[name]) continue;
-        this.tokens[name] = token;
-        const { buffer, byteOffset, byteLength } = batch[name];
-        const width = byteLength / batch.capacity;
-        memory.set(new Uint8Array(buffer, byteOffset + first * width, rows * width), exports[`${name}Column`].value);
-      }
+    const most = exports.ROWS.value;
+    const changing = this.columns.filter((name) => !this.holdsConstant(batch, name, most));
+    for (let first = 0; first < batch.length; first += most) {
+      const rows = Math.min(most, batch.length - first);
+      for (const name of changing) this.copyRows(batch, name, first, rows);
       this.guarded(() => (this.direct ? exports.runRows(rows) : exports.queueRows(rows)));
     }
   }
@@ -139,6 +135,24 @@ export class Engine {
     this.guarded(() => this.exports.finish());
     const { placement, warnings = [] } = this.placer?.result() ?? {};
     return { ...this.output, placement, warnings: [...this.spaces.warnings(), ...warnings] };
+  }
+
+  private copyRows(batch: EventBatch, name: Column, first: number, rows: number): void {
+    const { buffer, byteOffset, byteLength } = batch[name];
+    const width = byteLength / batch.capacity;
+    const target = new Uint8Array(this.exports.memory.buffer, this.exports[`${name}Column`].value);
+    target.set(new Uint8Array(buffer, byteOffset + first * width, rows * width));
+  }
+
+  /** A column that has one value throughout is copied once, for as many batches as keep its token. */
+  private holdsConstant(batch: EventBatch, name: Column, rows: number): boolean {
+    const token = batch.tokens[name];
+    if (token && token === this.tokens[name]) return true;
+    const width = batch[name].byteLength / batch.capacity;
+    const holds = token !== undefined && batch.length >= rows && isConstant(batch[name], batch.length * width, width);
+    this.tokens[name] = holds ? token : undefined;
+    if (holds) this.copyRows(batch, name, 0, rows);
+    return holds;
   }
 
   private guarded(action: () => void): void {

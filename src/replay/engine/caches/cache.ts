@@ -1,6 +1,6 @@
 import { TAKES_SHORTCUTS } from '../settings';
 import { randomBelow, scaled, scramble } from '../structures/hash';
-import { touch } from '../structures/touch';
+import { listTouch, listTouches } from '../structures/touch';
 import {
   INDEX_BYTES,
   MOST_INDEXED_WAYS,
@@ -107,25 +107,20 @@ export class Cache {
     return tag;
   }
 
-  /** Starts to bring a line's set into the host's own caches. */
-  @inline warm(line: u64): void {
-    const set = this.setOf(line);
-    const setBytes = this.setBytes;
-    touch(set);
-    touch(set + (setBytes >> 1));
-    touch(set + setBytes - 1);
+  /** Lists the line's set for `touchListed`. */
+  @inline listSet(line: u64): void {
+    listTouches(this.setOf(line), this.setBytes);
   }
 
-  /** The same in two steps, which read less: the index, and once that is there, the one tag that an access needs. */
-  @inline warmIndex(line: u64): void {
-    touch(this.setOf(line));
+  /** The same for as much of it as a search that misses will read. */
+  @inline listIndex(line: u64): void {
+    if (this.indexedRanks) listTouch(this.setOf(line));
+    else this.listSet(line);
   }
 
-  @inline warmTag(line: u64): void {
-    const set = this.setOf(line);
-    const ranks = this.indexedRanks;
-    if (ranks) touch(tagOfRank(set, ctz(ranksAlike(set, ranks, line) | (1 << (this.ways - 1)))));
-    else this.warm(line);
+  /** A quick guess, from the index alone. */
+  @inline mayHold(line: u64): bool {
+    return ranksAlike(this.setOf(line), this.indexedRanks, line) !== 0;
   }
 
   /** The tag of the set's most recently used line, if a hit on that one changes nothing. */

@@ -1,13 +1,6 @@
+import { touchListed } from '../structures/touch';
 import { Cache } from './cache';
-import {
-  coherent,
-  coresOfSocket,
-  holdersOf,
-  knownHolders,
-  socketLeaders,
-  tidyDirectory,
-  warmHolders,
-} from './directory';
+import { coherent, coresOfSocket, holdersOf, knownHolders, socketLeaders, tidyDirectory } from './directory';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels, PRIVATE_LEVELS } from './levels';
 import { SOCKETS } from './sockets';
 import { DIRTY, lineOfTag, MISSED } from './tag';
@@ -152,13 +145,7 @@ function fetch(core: Core, first: i32, line: u64, dirty: u64, counted: u64): i32
     stats.misses += counted;
     pushedOut[level] = out;
     dirty = 0;
-    if (level === LEVEL_COUNT - 2 && !isWarmedAhead) {
-      // The last level's sets for this line, for its victim and for the likely next miss are all far from the host's core.
-      const last = caches[level + 1];
-      last.warm(line);
-      last.warm(lineOfTag(out));
-      last.warm(line + 1);
-    }
+    if (level === LEVEL_COUNT - 2 && !isWarmedAhead) warmLastLevel(caches[level + 1], line, lineOfTag(out));
   }
   if (promoted & DIRTY) makeDirty(caches[level - 1], line);
   while (level-- > first) {
@@ -169,6 +156,14 @@ function fetch(core: Core, first: i32, line: u64, dirty: u64, counted: u64): i32
     else passDown(core, level + 1, lineOfTag(out), leavesDirty);
   }
   return source;
+}
+
+/** Its sets for a line, for the line's victim and for the likely next miss are all far from the host's core. */
+function warmLastLevel(last: Cache, line: u64, victim: u64): void {
+  last.listSet(line);
+  last.listSet(victim);
+  last.listSet(line + 1);
+  touchListed();
 }
 
 function makeDirty(cache: Cache, line: u64): void {
@@ -182,22 +177,9 @@ export function setWarmedAhead(warmed: bool): void {
   isWarmedAhead = warmed;
 }
 
-/** With many cores, the directory and each core's outer caches are far from the host's core too. */
-function warmCoherence(core: Core, line: u64): void {
-  if (!coherent) return;
-  warmHolders(line);
-  warmHolders(line + 1);
-  const outer = core.caches[PRIVATE_LEVELS - 1];
-  outer.warm(line);
-  outer.warm(line + 1);
-}
-
 // @inline
 export function readLine(core: Core, line: u64): i32 {
-  if (coherent) {
-    warmCoherence(core, line);
-    tidyDirectory();
-  }
+  if (coherent) tidyDirectory();
   return fetch(core, 0, line, 0, 1);
 }
 
@@ -229,7 +211,6 @@ export function writeLine(core: Core, line: u64): i32 {
 }
 
 function writeAmongPeers(core: Core, line: u64): i32 {
-  warmCoherence(core, line);
   takeFromPeers(core, line);
   const source = fetch(core, 0, line, DIRTY, 1);
   if (!takenFromPeer) return source;

@@ -23,6 +23,11 @@ export function markPageDirty(line: u64): void {
   store<u64>(record, load<u64>(record) | ((<u64>1) << (page & 63)));
 }
 
+// @inline
+export function listDirtyPage(line: u64): void {
+  groups.list((line >> PAGE_SHIFT) >> 6);
+}
+
 function takeGroup(group: u64, record: usize, first: u64, last: u64): void {
   for (let mask = record ? load<u64>(record) : 0; mask; mask &= mask - 1) {
     const page = (group << 6) | ctz(mask);

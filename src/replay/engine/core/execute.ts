@@ -103,15 +103,18 @@ function perform(thread: Thread, event: Event): void {
     if (CHAINS) drainChains(thread);
   } else if (kind === Kind.Fault) {
     takeFault(thread, event.space, first, last, event.flags);
-  } else if (kind === Kind.Mispredict) {
-    if (CHAINS) mispredict(thread, event.dep);
-  } else if (kind === Kind.DramLoad) {
-    thread.finishLoad(loadLine(thread, event, first));
-  } else if (kind === Kind.DramStore) {
-    storeCached(thread, first, event.dep);
-  } else if (kind === Kind.Syscall) {
-    thread.block(thread.now() + SYSCALL_NS, Cause.Syscall);
   }
+}
+
+/** The kinds that serve timing alone, which are a fifth of a recording. */
+// @inline
+function performForTiming(thread: Thread, event: Event): void {
+  const kind = <Kind>event.kind;
+  const line = (event.address >> LINE_SHIFT) | DRAM_LINE;
+  if (kind === Kind.DramLoad) thread.finishLoad(loadLine(thread, event, line));
+  else if (kind === Kind.DramStore) storeCached(thread, line, event.dep);
+  else if (kind === Kind.Mispredict && CHAINS) mispredict(thread, event.dep);
+  else if (kind === Kind.Syscall) thread.block(thread.now() + SYSCALL_NS, Cause.Syscall);
 }
 
 /** Whether loads and stores to write-back memory need nothing but the caches. */
@@ -133,6 +136,8 @@ export function execute(thread: Thread, event: Event): void {
   thread.site = event.site;
   approach(thread, event.gap, event.chain, event.wait, 0);
   const start = WATCHES_EVENTS ? thread.now() : 0;
-  perform(thread, event);
+  const kind = <Kind>event.kind;
+  if (kind >= Kind.Mispredict && kind <= Kind.Syscall) performForTiming(thread, event);
+  else perform(thread, event);
   if (WATCHES_EVENTS) onEvent(thread.id, event.kind, event.address, event.size, event.site, start, thread.now());
 }

@@ -17,8 +17,8 @@ import { WriteBuffer } from './write-buffer';
 export class Dimm {
   readonly link: Link;
   readonly writeBuffer: WriteBuffer;
+  readonly media: Media;
   private readonly readBuffer: ReadBuffer;
-  private readonly media: Media;
   /** How long the media takes to write all that can wait for it, in the queue and in the module. */
   private readonly fullBacklogNs: f64;
 

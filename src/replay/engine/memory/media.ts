@@ -31,7 +31,7 @@ const LONGEST_RUN: f64 = 256;
 export class Media {
   readonly writes: Calendar;
   readonly levelling: Levelling;
-  private readonly reads: Calendar;
+  readonly reads: Calendar;
   private readonly translations: Cache;
   /** The mean, over the latest lines written, of how many consecutive ones came before each. */
   private usualRun: f64 = 0;
@@ -56,6 +56,10 @@ export class Media {
     const done = behindReads + this.waitForWrites(behindWrites - behindReads) + settings.mediaLatencyNs;
     const translated = !settings.translations || !this.translations.access(localLine >> settings.translationShift, 0);
     return translated ? done : done + settings.translationMissNs;
+  }
+
+  @inline listTranslation(localLine: u64): void {
+    this.translations.listSet(localLine >> this.settings.translationShift);
   }
 
   /** A read waits for some of the writes before it and overtakes the rest. Long runs of writes hold it up longer. */

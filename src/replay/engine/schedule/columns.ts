@@ -6,9 +6,9 @@ import { DRAM_LINE, LINE_BYTES, LINE_SHIFT } from '../settings';
 import { AddressMap } from './address-map';
 import { Event } from './event';
 
-// Where the host puts a batch of events.
+// Where the host puts events. They are few enough to stay in the host's cache until they have run.
 
-export const ROWS: i32 = 65536;
+export const ROWS: i32 = 4096;
 /** Rows that are looked over together before they run. */
 export const GROUP_ROWS: usize = 64;
 export const threadColumn: usize = memory.data(4 * ROWS, 64);

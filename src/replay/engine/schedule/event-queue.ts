@@ -62,6 +62,8 @@ function takeChunk(): usize {
 
 /** One thread's events that wait their turn. */
 export class EventQueue {
+  /** Set whenever the first entry is in another chunk than before. */
+  isInNewChunk: bool = true;
   private head: usize;
   private headEnd: usize;
   private tail: usize;
@@ -91,6 +93,11 @@ export class EventQueue {
     return changetype<Entry>(this.head);
   }
 
+  /** Where the entries that follow the first without a break end. */
+  endOfFirstChunk(): usize {
+    return this.headEnd === this.tailEnd ? this.tail : this.headEnd;
+  }
+
   @inline pop(bytes: usize): void {
     const head = this.head + bytes;
     this.head = head;
@@ -108,6 +115,7 @@ export class EventQueue {
     this.head = load<usize>(link);
     store<usize>(link, spare);
     spare = this.headEnd - CHUNK_BYTES;
+    this.isInNewChunk = true;
     this.headEnd = this.head + CHUNK_BYTES;
   }
 }

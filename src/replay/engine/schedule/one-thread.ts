@@ -1,5 +1,4 @@
 import { Kind } from '../../../trace/kinds';
-import { setWarmedAhead } from '../caches/hierarchy';
 import { approach } from '../core/chains';
 import { execute, loadDirectly, storeDirectly } from '../core/execute';
 import { Thread } from '../core/thread';
@@ -20,7 +19,7 @@ import {
 import { Event } from './event';
 import { laneOf } from './lanes';
 import { findRuns, skimHits, skimmingPays } from './skim';
-import { warm, warmingPays } from './warm';
+import { warmingRowsPays, warmRows } from './warm';
 
 const current = new Event();
 
@@ -61,13 +60,12 @@ function skimGroup(thread: Thread, first: usize, end: usize): void {
 /** Runs the rows now in the columns. A trace of one thread needs no queue. */
 export function runRows(rows: usize): void {
   const thread = laneOf(load<u32>(threadColumn)).thread;
-  const warming = warmingPays(rows);
+  const warming = warmingRowsPays(rows);
   const skimming = skimmingPays(thread, rows);
   const step = warming || skimming ? GROUP_ROWS : rows;
-  setWarmedAhead(warming);
   for (let first: usize = 0; first < rows; first += step) {
     const end = min(first + step, rows);
-    if (warming) warm(thread.core, first, end);
+    if (warming) warmRows(thread.core, first, end);
     if (skimming) skimGroup(thread, first, end);
     else runStretch(thread, first, end);
   }

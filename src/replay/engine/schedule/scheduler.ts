@@ -9,6 +9,7 @@ import { Event } from './event';
 import { ACCESS_BYTES, Entry, EVENT_BYTES, EventQueue } from './event-queue';
 import { Lane, Runnable } from './lanes';
 import { SyncObject, syncObject } from './sync-objects';
+import { warmQueue } from './warm';
 
 // Events wait in per-thread queues, and the thread with the earliest clock goes next.
 
@@ -93,6 +94,10 @@ function takeTurn(thread: Thread, queue: EventQueue, endsAt: f64, most: i32): i3
   let horizon = thread.horizon();
   let taken = 0;
   do {
+    if (queue.isInNewChunk) {
+      queue.isInNewChunk = false;
+      warmQueue(thread.core, queue);
+    }
     const entry = queue.first();
     if (entry.isEvent()) {
       if (isSync(entry)) break;

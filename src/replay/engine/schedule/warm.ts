@@ -1,43 +1,122 @@
 import { Space } from '../../codes';
-import { Core, Inclusion, LEVEL_COUNT, levels } from '../caches/levels';
+import { coherent, knownHolders, listHolders } from '../caches/directory';
+import { setWarmedAhead } from '../caches/hierarchy';
+import { Core, cores, Inclusion, LEVEL_COUNT, levels } from '../caches/levels';
 import { DIRTY, lineOfTag } from '../caches/tag';
-import { DRAM_LINE, LINE_SHIFT } from '../settings';
-import { addrColumn, addressMap, GROUP_ROWS } from './columns';
+import { listDirtyPage } from '../core/dirty-pages';
+import { pm } from '../memory/controller';
+import { DRAM_LINE, FIXED_TIMING, LINE_SHIFT } from '../settings';
+import { touchListed } from '../structures/touch';
+import { addrColumn, addressMap } from './columns';
+import { ACCESS_BYTES, Entry, EVENT_BYTES, EventQueue } from './event-queue';
 
-// The last level's tags outgrow the host's own caches. Reading the sets that the next rows will need in one burst
-// overlaps the host's misses.
+// The tables of a large machine outgrow the host's own caches, and a replay that misses would wait for the host's
+// memory several times an event. Reading what the next events will need in one burst overlaps those waits.
 
+/** Of a lone thread every row is warmed, and of a queue only those that may miss, so that pays from fewer misses on. */
+const LEAST_SHARE_ALONE: f64 = 0.06;
+const LEAST_SHARE_QUEUED: f64 = 0.008;
+/** More than a group of rows or a chunk of a queue has. */
+const MOST_LINES = 256;
+const lines = new StaticArray<u64>(MOST_LINES);
 const outermost = levels[LEVEL_COUNT - 1];
-const victims = new StaticArray<u64>(<i32>GROUP_ROWS);
-let accessesBefore: u64 = 0;
+/** Warming is decided anew after this many events. */
+const PERIOD: usize = 16384;
+let events: usize = 0;
+let missesBefore: u64 = 0;
+let isWarming: bool = false;
 
-/** Whether enough of the latest `rows` reached the last level for warming to pay. */
-export function warmingPays(rows: usize): bool {
-  const accesses = outermost.hits + outermost.misses - accessesBefore;
-  accessesBefore += accesses;
-  return LEVEL_COUNT > 1 && accesses * 16 > rows;
+/** Call before `coming` events run. Warming pays if more than `leastShare` of the latest ones missed the inner caches. */
+function warmingPays(coming: usize, leastShare: f64): bool {
+  if (events >= PERIOD && LEVEL_COUNT > 1) {
+    const misses = levels[LEVEL_COUNT - 2].misses;
+    isWarming = <f64>(misses - missesBefore) > leastShare * <f64>events;
+    setWarmedAhead(isWarming);
+    missesBefore = misses;
+    events = 0;
+  }
+  events += coming;
+  return isWarming;
 }
 
-/** Warms the sets for a group of rows, and for the lines that they will push out of the level above. */
-export function warm(core: Core, first: usize, end: usize): void {
-  const cache = core.caches[LEVEL_COUNT - 1];
-  const above = core.caches[LEVEL_COUNT - 2];
-  const device = addressMap.space === Space.Dram ? DRAM_LINE : 0;
-  const rows = <i32>(end - first);
-  const addresses = addrColumn + 8 * first;
+/** With many cores, even the private caches' tags are far from the host's core. */
+function warmPrivateCaches(core: Core, count: i32): void {
+  const inner = core.caches[LEVEL_COUNT - 2];
+  for (let index = 0; index < count; index++) {
+    listHolders(lines[index]);
+    inner.listSet(lines[index]);
+    inner.listSet(lineOfTag(core.caches[0].nextVictim(lines[index])));
+  }
+  touchListed();
+  for (let index = 0; index < count; index++) {
+    const peers = knownHolders(lines[index]) & ~core.bit;
+    if (peers) cores[<i32>ctz(peers)].caches[LEVEL_COUNT - 2].listSet(lines[index]);
+  }
+}
+
+function warmOuterTables(core: Core, count: i32): void {
+  const outer = core.caches[LEVEL_COUNT - 1];
+  const inner = core.caches[LEVEL_COUNT - 2];
   const isVictimCache = outermost.inclusion === Inclusion.Victim;
-  let victimCount = 0;
-  for (let row = 0; row < rows; row++) {
-    const line = (load<u64>(addresses + 8 * row) >> LINE_SHIFT) | device;
-    cache.warmIndex(line);
-    const victim = above.nextVictim(line);
-    victims[victimCount] = lineOfTag(victim);
-    victimCount += i32(isVictimCache) | <i32>(victim & DIRTY);
+  for (let index = 0; index < count; index++) {
+    const line = lines[index];
+    const victim = inner.nextVictim(line);
+    // A line that misses a victim cache leaves its tags alone, and only a victim cache takes clean lines.
+    if (isVictimCache) outer.listIndex(line);
+    else outer.listSet(line);
+    outer.listSet(select<u64>(lineOfTag(victim), line, (i32(isVictimCache) | <i32>(victim & DIRTY)) !== 0));
+    if (FIXED_TIMING || line & DRAM_LINE) continue;
+    listDirtyPage(line);
+    pm.listTranslation(line);
   }
-  for (let index = 0; index < victimCount; index++) cache.warmIndex(victims[index]);
-  // A line that misses a victim cache leaves its tags alone.
-  for (let row = 0; row < rows && !isVictimCache; row++) {
-    cache.warmTag((load<u64>(addresses + 8 * row) >> LINE_SHIFT) | device);
+  touchListed();
+}
+
+export function warmingRowsPays(rows: usize): bool {
+  return warmingPays(rows, LEAST_SHARE_ALONE);
+}
+
+/** For a group of a lone thread's rows. */
+export function warmRows(core: Core, first: usize, end: usize): void {
+  const device = addressMap.space === Space.Dram ? DRAM_LINE : 0;
+  const count = <i32>(end - first);
+  const inner = core.caches[LEVEL_COUNT - 2];
+  for (let index = 0; index < count; index++) {
+    const line = (load<u64>(addrColumn + 8 * (first + index)) >> LINE_SHIFT) | device;
+    lines[index] = line;
+    inner.listSet(line);
   }
-  for (let index = 0; index < victimCount; index++) cache.warmTag(victims[index]);
+  if (!FIXED_TIMING) pm.listCalendars();
+  touchListed();
+  warmOuterTables(core, count);
+}
+
+/** For those accesses in the first chunk of a queue that the nearest cache does not have. */
+export function warmQueue(core: Core, queue: EventQueue): void {
+  const end = queue.endOfFirstChunk();
+  const first = changetype<usize>(queue.first());
+  if (!warmingPays((end - first) / ACCESS_BYTES, LEAST_SHARE_QUEUED)) return;
+  let changes = 0;
+  let latest = u64.MAX_VALUE;
+  for (let at = first; at < end; ) {
+    const entry = changetype<Entry>(at);
+    if (entry.isEvent()) {
+      at += EVENT_BYTES;
+      continue;
+    }
+    const line = entry.line();
+    lines[changes] = line;
+    changes += i32(line !== latest);
+    latest = line;
+    at += ACCESS_BYTES;
+  }
+  const nearest = core.caches[0];
+  let count = 0;
+  for (let index = 0; index < changes; index++) {
+    const line = lines[index];
+    lines[count] = line;
+    count += i32(!nearest.mayHold(line));
+  }
+  if (coherent) warmPrivateCaches(core, count);
+  warmOuterTables(core, count);
 }

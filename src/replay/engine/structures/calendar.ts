@@ -1,7 +1,10 @@
 import { later } from './later';
+import { listTouch } from './touch';
 
 const SLOT_BITS: i64 = 13;
 const SLOTS: i64 = 1 << SLOT_BITS;
+const SLOTS_PER_HOST_LINE: i64 = 8;
+const SLOTS_LISTED_AHEAD: i64 = 96;
 
 /** Slots are numbered from the start of time, and kept in a ring. */
 @unmanaged
@@ -32,6 +35,7 @@ export class Calendar {
   private readonly perNs: f64;
   /** Later slots are known to be empty, which spares the host a miss. */
   private lastBooked: i64 = -1;
+  private listedUpTo: i64 = 0;
 
   constructor(typicalNs: f64) {
     const width = Math.ceil(max(32, typicalNs));
@@ -50,6 +54,15 @@ export class Calendar {
   /** Books `duration` from `time` on, and returns when it starts. */
   @inline book(time: f64, duration: f64): f64 {
     return duration === 0 ? time : this.takeSlots(time, duration);
+  }
+
+  /** Lists, for `touchListed`, the slots that come next. */
+  listAhead(): void {
+    let serial = max(this.listedUpTo, this.lastBooked);
+    for (; serial < this.lastBooked + SLOTS_LISTED_AHEAD; serial += SLOTS_PER_HOST_LINE) {
+      listTouch(changetype<usize>(this.slot(serial)));
+    }
+    this.listedUpTo = serial;
   }
 
   private takeSlots(time: f64, duration: f64): f64 {

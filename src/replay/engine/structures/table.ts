@@ -1,5 +1,5 @@
 import { hash } from './hash';
-import { touch } from './touch';
+import { listTouches } from './touch';
 
 /**
  * A hash table from 64-bit keys to records that start as zeros. A record's address holds until the next change.
@@ -42,11 +42,9 @@ export class Table {
     return slot + 8;
   }
 
-  /** Starts to bring the key's record into the host's own caches. */
-  @inline warm(key: u64): void {
-    const slot = this.slot(hash(key) >> this.shift);
-    touch(slot);
-    touch(slot + this.stride - 1);
+  /** Lists the key's record for `touchListed`. */
+  @inline list(key: u64): void {
+    listTouches(this.slot(hash(key) >> this.shift), this.stride);
   }
 
   remove(key: u64): bool {

@@ -1,8 +1,34 @@
+// WebAssembly has no prefetch, but the host overlaps the misses of plain reads that follow one another closely. So
+// addresses that are soon needed are listed first, and then read in a loop that does nothing else.
+
+const MOST_LISTED: u32 = 2048;
+const LISTED: usize = memory.data(4 * (MOST_LISTED + 4), 64);
+let listed: u32 = 0;
 /** Keeps the compiler from dropping the reads. */
 const SINK: usize = memory.data(4);
 
-/** Reads memory that is soon needed. WebAssembly has no prefetch, but the host overlaps the misses of such reads. */
+/** If too many are listed, some are left out. */
 // @inline
-export function touch(address: usize): void {
-  store<u8>(SINK, load<u8>(address));
+export function listTouch(address: usize): void {
+  store<usize>(LISTED + 4 * (listed++ % MOST_LISTED), address);
+}
+
+/** Lists the host's lines of a record of up to 160 bytes. */
+// @inline
+export function listTouches(address: usize, bytes: u32): void {
+  const at = LISTED + 4 * (listed % MOST_LISTED);
+  store<usize>(at, address);
+  store<usize>(at, address + bytes - 1, 4);
+  store<usize>(at, address + (bytes >> 1), 8);
+  listed += 2 + u32(bytes > 128);
+}
+
+export function touchListed(): void {
+  let read: u32 = 0;
+  for (let at = LISTED, end = LISTED + 4 * min(listed, MOST_LISTED); at < end; at += 16) {
+    read ^= load<u8>(load<usize>(at)) ^ load<u8>(load<usize>(at, 4));
+    read ^= load<u8>(load<usize>(at, 8)) ^ load<u8>(load<usize>(at, 12));
+  }
+  store<u32>(SINK, read);
+  listed = 0;
 }
