@@ -17,14 +17,24 @@ export interface ForeignReader {
   read(sink: EventSink, reject: Reject): AsyncIterable<void>;
 }
 
-async function hashOf(source: Source, reading: string): Promise<string> {
+/** A file, or the files of a folder. */
+type Content = Pick<Source, 'name' | 'chunks'>;
+
+/** Makes every result name the format that was chosen for the user. */
+export function toldFromContent(reader: ForeignReader): ForeignReader {
+  const { producer, notes } = reader.info;
+  const note = `read as ${producer}, going by its content`;
+  return { ...reader, info: { ...reader.info, notes: [note, ...notes] } };
+}
+
+async function hashOf(source: Content, reading: string): Promise<string> {
   const hash = createHash('sha256').update(reading);
   for await (const chunk of source.chunks()) hash.update(chunk);
   return hash.digest('hex');
 }
 
 /** A trace that is parsed from its file on every pass. */
-export function foreignTrace(source: Source, options: OpenOptions, reader: ForeignReader): Trace {
+export function foreignTrace(source: Content, options: OpenOptions, reader: ForeignReader): Trace {
   const { name } = source;
   const [info, sites, labels] = [structuredClone(reader.info), new StringTable(), new StringTable()];
   let hash: Promise<string> | undefined;
@@ -51,10 +61,11 @@ export function foreignTrace(source: Source, options: OpenOptions, reader: Forei
       const tallies = [...sink.tallies].map(([what, count]) => `${what}: ${count}`);
       if (skipped > 0) tallies.unshift(`bad records skipped: ${skipped} (the first at ${firstSkipped})`);
       if (sink.events === 0) {
-        const reasons = [sink.info.cut ?? [], tallies, sink.info.notes].flat().join('; ');
+        const learnt = sink.info.notes.filter((note) => !reader.info.notes.includes(note));
+        const reasons = [sink.info.cut ?? [], tallies, learnt, reader.info.notes].flat().join('; ');
         throw new InputError(`${name} has no events: ${reasons || `it holds no ${info.producer} record`}`);
       }
-      const notes = [...sink.info.notes, ...tallies];
+      const notes = [...sink.info.notes, ...sink.threadNumbers.notes(), ...tallies];
       Object.assign(info, sink.info, { notes, events: sink.events, threads: sink.threads.size });
       yield* sink.drain(true);
     },

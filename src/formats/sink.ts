@@ -4,7 +4,8 @@ import { Flag, Kind } from '../trace/kinds.js';
 import { LIMITS } from '../trace/limits.js';
 import type { StringTable, TraceInfo } from '../trace/trace.js';
 import { BadRecord } from './bad-record.js';
-import { NO_ADDRESS, WORD, type Word } from './word.js';
+import { ThreadNumbers } from './threads.js';
+import { NO_ADDRESS, WORD, Word } from './word.js';
 
 const LEAST_SIZE_LIMIT = Math.min(LIMITS.accessBytes, LIMITS.flushBytes, LIMITS.faultBytes);
 
@@ -20,11 +21,13 @@ export class EventSink {
   /** A bit for each of the first 32 kinds so far. */
   kindsSeen = 0;
   readonly threads = new Set<number>();
+  readonly threadNumbers = new ThreadNumbers(this.threads);
   /** How often each thing worth a note has happened. */
   readonly tallies = new Map<string, number>();
   private readonly filled: EventBatch[] = [];
   private readonly spare: EventBatch[] = [];
   private readonly openOperations = new Map<number, number[]>();
+  private readonly threadId = new Word();
   private lastThread = -1;
 
   constructor(
@@ -34,6 +37,16 @@ export class EventSink {
     capacity?: number,
   ) {
     this.batch = new EventBatch(capacity);
+  }
+
+  /** The number that events give to the file's thread `id`. */
+  threadOf(id: Readonly<Word>): number {
+    return this.threadNumbers.of(id);
+  }
+
+  /** The same for an id in decimal, or in hexadecimal after `0x`. */
+  threadNamed(id: string): number {
+    return this.threadOf(this.threadId.parse(id, 10, 'a thread'));
   }
 
   /** A reader checks a whole record before it adds anything, so that a bad one leaves no event behind. */
@@ -126,7 +139,6 @@ export class EventSink {
   }
 
   private meet(thread: number): void {
-    if (thread >= WORD) throw new BadRecord(`expected a thread below 2^32, found ${thread}`);
     if (this.threads.add(thread).size > LIMITS.threads) {
       throw new OverLimit(`the trace has more than the limit of ${LIMITS.threads} threads`);
     }

@@ -102,3 +102,7 @@ export async function openSource(path: string): Promise<Source> {
 export function pathOfInput(path: string): string {
   return path === '-' ? '/dev/stdin' : path;
 }
+
+export function isFolder(path: string): boolean {
+  return path !== '-' && withFile('read', path, () => statSync(path)).isDirectory();
+}

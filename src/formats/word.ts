@@ -30,6 +30,11 @@ export class Word {
     return this;
   }
 
+  copy({ low, high }: Readonly<Word>): void {
+    this.low = low;
+    this.high = high;
+  }
+
   /** A quick way for nearly every number: plain digits, below 2^53. False for anything else. */
   parsePlain(text: string, radix: 10 | 16): boolean {
     const first = text.length > 2 && text[0] === '0' && text[1] === 'x' ? 2 : 0;

@@ -120,5 +120,11 @@ export function withProgress(trace: Trace, onProgress: (events: number) => void)
 
 /** What to tell the user beside any result from this trace. */
 export function traceWarnings(info: TraceInfo): string[] {
-  return info.cut ? [`the trace was cut: ${info.cut}`, ...info.notes] : [...info.notes];
+  return [
+    ...(info.cut ? [`the trace was cut: ${info.cut}`] : []),
+    ...info.notes,
+    ...(info.level === 'memory'
+      ? ['its requests count as already filtered by a cache, so a replay sends them past the caches']
+      : []),
+  ];
 }

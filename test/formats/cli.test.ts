@@ -22,6 +22,11 @@ test('a pipe is counted, and flushes that din cannot show are not 0', () => {
   expect(stdout).toMatch(/not recorded/);
 });
 
+test('a report names the format that it chose, as every command does', () => {
+  const { status, stderr } = pmscope(['report', save('0x40 W\n'), '-o', path('r.html'), '--db', path('r.db')]);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/read as vans.*\n.*past the caches/)]);
+});
+
 test('a bad record gives one line and no output', () => {
   const bad = save(`${DIN}1 zz\n`, 'bad');
   for (const args of [

@@ -18,8 +18,8 @@ test('a trace says what it cannot see', async () => {
   const { unrecorded } = (await example('xdin')).info;
   expect([unrecorded.includes('flushes'), unrecorded.includes('flush-kinds')]).toEqual([false, true]);
   expect((await read('1:2:PM_W:0x40:8:f:1\n1:2:PM_N:f:2\n')).info.unrecorded).toContain('flushes');
-  const requests = ['ramulator-cpu', 'ramulator2-ldst', 'dramsim3', 'nvmain', 'vans'];
-  const threaded = ['csv', 'whisper', 'witcher', 'nvmain'];
+  const requests = ['ramulator-cpu', 'ramulator2-ldst', 'dramsim3', 'nvmain', 'vans', 'zsim', 'dramsys'];
+  const threaded = ['csv', 'whisper', 'witcher', 'nvmain', 'zsim', 'zsim-unfiltered', 'drmemtrace-view', 'perf-mem'];
   for (const [format, [text]] of Object.entries(EXAMPLES)) {
     const { level, threads } = (await openTrace(save(text))).info;
     expect([format, level, threads]).toEqual([
@@ -41,6 +41,13 @@ test('values, sites, gaps, threads and dependences are kept', async () => {
   expect((await example('vans')).events.map(({ dep }) => dep)).toEqual([0, 0, 1, 0]);
   expect((await example('ramulator-cpu')).events.map(({ gap }) => gap)).toEqual([7, 0, 9]);
   expect((await read('I  400,4\nI  404,4\nI  408,4\n S a0,8\n')).events[0]).toMatchObject({ gap: 2, site: '0x408' });
+  expect((await example('dramsys')).events[1].value).toBe(0x02030405n);
+  expect((await example('zsim')).events[1]).toMatchObject({ thread: 4, gap: 15 });
+  expect((await example('drmemtrace-view')).events.slice(0, 2)).toMatchObject([
+    { thread: 7, gap: 1, site: '0x401001' },
+    { thread: 9, gap: 0, site: '0x402000' },
+  ]);
+  expect((await example('perf-mem')).events[1]).toMatchObject({ thread: 412, site: 'ns::get [/bin/kv]' });
   expect((await read('c 0 0\n')).events[0].flags).toBe(Flag.WholeCache);
   expect((await read('0 4104 8 0\n6 0 0 1\n')).briefs).toEqual(['store 1008 8', 'rmw']);
   expect((await read('insn,clwb,,\n')).briefs).toEqual([`region 0 ${2 ** 52}`, 'clwb 10000000000000 1']);
@@ -55,6 +62,66 @@ test.each([
 ])('edited pinatrace %j', async (text, expected) => {
   const { events, briefs, info } = await read(text);
   expect([briefs.map((brief, at) => `${events[at].thread} ${brief}`), info.cut]).toEqual([expected, undefined]);
+});
+
+test("zsim's line numbers can be told from addresses by hand", async () => {
+  const text = `${'0 0 1 L 64\n'.repeat(4000)}0 0 1 S 65\n`;
+  await expect(read(text)).rejects.toThrow(/line 4001: .*--format zsim-lines/);
+  expect((await read(text, { format: 'zsim-lines' })).briefs.slice(-2)).toEqual(['load 1000 64', 'store 1040 64']);
+  expect((await read('0 0 1 L 65 2\n', { format: 'zsim' })).briefs).toEqual(['load 41 2']);
+});
+
+test("perf script's samples, and a dump with every column", async () => {
+  const source = (number, name) => `${number} |OP ${name}|LVL L1 hit|SNP None|TLB L1 or L2 hit|LCK No|BLK  N/A`;
+  const { events, briefs, notes } = await read(
+    `  my kv 2  410/411 [002]  88.120031:  1000 cpu/mem-loads,ldlat=30/P:  7f1040 table+0x8 (/bin/kv)  ${source('10268100142', 'LOAD')}  1168 ffffffff81000010 add+0x1 ([kernel.kallsyms])
+\t    401a20 main+0x10 (/bin/kv)
+
+       kv  412  88.120032:  cpu/mem-stores/P:  7f1080  ${source('1e05080144', 'STORE')}  0   401a28 f(int) (/bin/kv (deleted))
+       kv  412  88.120033:  cpu/mem-stores/P:  0  ${source('1e05080144', 'STORE')}  0
+`,
+  );
+  expect(briefs).toEqual(['load 7f1040 1', 'store 7f1080 1']);
+  expect(events.map(({ thread, site }) => [thread, site])).toEqual([
+    [411, 'add [kernel.kallsyms]'],
+    [412, 'f(int) [/bin/kv (deleted)]'],
+  ]);
+  expect(notes).toMatch(/not every access.*\n.*no address: 1/);
+  expect((await read('1,2,0x400,0x1040,0x99040,4K,7,0x144,/a:f\n')).briefs).toEqual(['store 1040 1']);
+  await expect(read(`kv 1 8.1: cpu/mem-loads/P: ${source('142', 'LOAD')}\n`, { format: 'perf-mem' })).rejects.toThrow(
+    /fields event, addr and data_src/,
+  );
+});
+
+test.each([
+  ['kind,addr,thread\n', (id) => `load,0,${id}`],
+  ['', (id) => `0x400: R 0x1040; TID: ${id}`],
+  ['', (id) => `${id}:15:PM_N:f:1`],
+  ['', (id) => `Fence,${id},a.c:1`],
+  ['', (id) => `100 R 0x1f40 ${'0'.repeat(128)} ${id}`],
+  ['', (id) => `${id} 0 1 L 4096 8`],
+])('64-bit threads stay apart from each other and from small ones: %j %s', async (header, row) => {
+  const ids = [0n, 2n ** 64n - 1n, 2n ** 64n - 2n, 1n, 2n ** 32n, 7n, 2n ** 64n - 1n, 1n];
+  const { events, notes } = await read(`${header}${ids.map(row).join('\n')}\n`);
+  expect(events.map(({ thread }) => thread)).toEqual([0, 1, 2, 3, 4, 7, 1, 3]);
+  expect(notes).toMatch(/renumbered: 0xffffffffffffffff is 1/);
+});
+
+test("pandas' CSV of an Arrow trace", async () => {
+  const { events, info, notes } = await read(
+    `,thread,kind,addr,size,value,site,gap,dep,flags,label,chain,wait,data
+0,0,region,4096,4503599627370496.0,0,,0,0,0,pm,0,0,b''
+1,0,store,4096,8,18446744073709551615,"f (a.c:1)
+g (b.c:2)",3,0,0,,5,2,b''
+2,0,store,4104,10,0,,0,0,0,,0,0,"b'A\\x00\\n\\\\\\'"", \\xff\\t'"
+`,
+  );
+  expect(events).toMatchObject([
+    { kind: 'region', size: 2 ** 52 },
+    { value: 2n ** 64n - 1n, site: 'f (a.c:1)\ng (b.c:2)', gap: 3, chain: 5, wait: 2 },
+    { value: Uint8Array.of(65, 0, 10, 92, 39, 34, 44, 32, 255, 9) },
+  ]);
+  expect([info.chains, notes]).toEqual([true, expect.stringMatching(/^[^\n]*without its pmscope.info[^\n]*$/)]);
 });
 
 test('a wide Pin value is not guessed at', async () => {
@@ -77,7 +144,7 @@ test('program output in a log is skipped and counted', async () => {
   const lackey = await read(`${'I am starting, 1 moment\n'.repeat(3000)} S 7f10000040,8\n50%... L 7f10000048,4\n`);
   expect([lackey.briefs, lackey.notes]).toEqual([
     ['store 7f10000040 8', 'load 7f10000048 4'],
-    'lines of other output skipped: 3001',
+    'read as lackey, going by its content\nlines of other output skipped: 3001',
   ]);
   const pmemcheck = await read(
     'hello\n==1== START|STORE;0x40;0x1;0x8added\n|FLUSH;0x40;0x40done\nbye\n|FENCEok\n==1== |STOP\n',
@@ -138,6 +205,12 @@ test.each([
     ['store 1040 8', 'clwb 1040 1', 'sfence'],
   ],
   ['Run 7\nTime;Op;Mem Addr\n1;read;4160\n2;write;4224\n', 'kind=op,addr=Mem Addr', ['load 1040 8', 'store 1080 8']],
+  ['W,0x40 4\nR;0x80|2\n', 'kind,addr,size', ['store 40 4', 'load 80 2']],
+  ['W:0x40\nR:0x80\n', 'kind,addr', ['store 40 8', 'load 80 8']],
+  ['// run 7\nW,0x40 # hot\n% cold\nR,0x80,4 // why\n# W,0xc0\n', 'kind,addr,size', ['store 40 8', 'load 80 4']],
+  ['W 0x40 #hot\nR 0x80 4\n', 'kind,addr,size', ['store 40 8', 'load 80 4']],
+  ['# my trace\n#1 W 0x40\n#2 R 0x80\n', '_,kind,addr', ['store 40 8', 'load 80 8']],
+  ['W,0x40,65 536,my site\n', 'kind,addr,size,site', ['store 40 65536']],
   ['"a, b",w,0x40\nc,r,0x80\n', 'kind=2,addr=3', ['store 40 8', 'load 80 8']],
 ])('a mapping reads %j', async (text, columns, expected) =>
   expect((await read(text, { columns })).briefs).toEqual(expected),
@@ -147,6 +220,9 @@ test('a faulty mapping is explained', async () => {
   await expect(read('w 0x1\n', { columns: 'kind,adr' })).rejects.toThrow(/did you mean "addr"/);
   await expect(read('w 0x1\n', { columns: 'addr' })).rejects.toThrow(/which field is kind/);
   await expect(read('x 0x1\n', { columns: 'kind,addr' })).rejects.toThrow(/line 1: unknown kind "x".*store=WORD/);
+  await expect(read('W;1,40E+14\n', { columns: 'kind,addr' })).rejects.toThrow(/rounded/);
+  await expect(read('W,64,#N/A\n', { columns: 'kind,addr,size' })).rejects.toThrow(/#N\/A/);
+  await expect(read('# W 0x40\n# X 0x80\n', { columns: '_,kind,addr' })).rejects.toThrow(/line 2: unknown kind/);
   await expect(read('put 64\nw 128\n', { columns: 'kind,addr' })).rejects.toThrow(/line 1: unknown kind "put"/);
 });
 
@@ -157,6 +233,6 @@ describe('real Lackey', () => {
     const text = readFileSync(path('lackey'), 'utf8');
     const { events, info } = await read(text);
     expect(totals(events)).toEqual({ load: text.match(/^ [LM] /gm).length, store: text.match(/^ [SM] /gm).length });
-    expect([info.cut, info.notes]).toEqual([undefined, []]);
+    expect([info.cut, info.notes]).toEqual([undefined, ['read as lackey, going by its content']]);
   });
 });

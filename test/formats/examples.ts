@@ -32,16 +32,7 @@ export const EXAMPLES = {
   ],
   witcher: [
     'put,7,kv.c:19,start\nTXStart,7,kv.c:20\nTXAdd,7,7f1000000048,4,kv.c:21\nStore,7,7f1000000048,4,2a 00 00 00,kv.c:31\nFlush,7,7f1000000040,kv.c:32\nFence,7,kv.c:33\nTXEnd,7,kv.c:34\nput,7,kv.c:35,end\n',
-    [
-      'begin',
-      'txbegin',
-      'txadd 7f1000000048 4',
-      'store 7f1000000048 4',
-      'flush 7f1000000040 1',
-      'sfence',
-      'txend',
-      'end',
-    ],
+    ['begin', 'begin', 'txadd 7f1000000048 4', 'store 7f1000000048 4', 'flush 7f1000000040 1', 'sfence', 'end', 'end'],
   ],
   vinter: [
     'hypercall,checkpoint,1\nwrite,4168,2,2a00,False,\nwrite,4224,1,07,True,a,b\nread,4168,2,2a00\ninsn,clwb,4160,\ninsn,sfence,,\n',
@@ -70,5 +61,37 @@ export const EXAMPLES = {
   vans: [
     '# comment\n0x1f40 W\n0x1f80 C\n0x2000 R:50\n0x2040\n',
     ['store 1f40 64', 'load 1f80 64', 'load 2000 64', 'load 2040 64'],
+  ],
+  zsim: [
+    '0 0 8 L 2199015193600\n4 1 15 S 2199015193601\n4 1 - I 77\n4 1 0 P 67108865\n',
+    ['load 7fffe13f0000 64', 'store 7fffe13f0040 64', 'prefetch 100000040 64'],
+  ],
+  'zsim-unfiltered': ['0 0 8 L 4100 4\n0 0 -  I 4194304 64\n1 1 2 S 8200 8\n', ['load 1004 4', 'store 2008 8']],
+  dramsys: [
+    '# cycle: command address\n31:\tread\t0x400148\n56:\t(4) write\t0x7fff8004\t0x0102030405\n81: (128) read 0x400180\n',
+    ['load 400140 64', 'store 7fff8004 4', 'load 400180 128'],
+  ],
+  'drmemtrace-view': [
+    `Output format:
+<--record#-> <--instr#->: <Wrkld.Tid> <record details>
+------------------------------------------------------------
+   1   0:  W0.T7 <marker: version 7>
+   2   1:  W0.T7 ifetch       1 byte(s) @ 0x0000000000401000 90                   nop
+   3   2:  W0.T7 ifetch      10 byte(s) @ 0x0000000000401001 48 a1 40 10 00 00 00 mov    0x1040 -> %rax
+   3   2:  W0.T7                                             00 00 00
+   4   2:  W0.T7 read         8 byte(s) @ 0x0000000000001040 by PC 0x0000000000401001
+   5   3:  W0.T9 ifetch       2 byte(s) @ 0x0000000000402000 non-branch
+   6   3:  W0.T9 write       16 byte(s) @ 0x00007f0000002000 by PC 0x0000000000402000
+   7   3:  W0.T9 pref-r-L1    1 byte(s) @ 0x0000000000003000 by PC 0x0000000000402000
+   8   3:  W0.T9 dflush      64 byte(s) @ 0x0000000000001040 by PC 0x0000000000402000
+   9   3:  W0.T9 <thread W0.T9 exited>
+View tool results:
+     3 : total instructions
+`,
+    ['load 1040 8', 'store 7f0000002000 16', 'prefetch 3000 1', 'flush 1040 64'],
+  ],
+  'perf-mem': [
+    '# PID, TID, IP, ADDR, LOCAL WEIGHT, DSRC, SYMBOL\n  410   411 0x0000000000401a20 0x0167f1000000048    31 0x10268100142 /bin/kv:put\n410 412 0x401a28 0x1640 0 0x5080144 /bin/kv:ns::get\n410 412 0x401a30 0x1680 0 0x1e05080021 ???:???\n',
+    ['load 7f1000000048 1', 'store 1640 1'],
   ],
 };

@@ -48,6 +48,7 @@ export default defineCommand({
     const { readCrashFile } = await import('../../report/data/crashes.js');
     const { report } = await import('../../report/report.js');
     const { refuseOverwriting } = await import('../../support/output-file.js');
+    const { traceWarnings } = await import('../../trace/trace.js');
     const { printWarnings } = await import('../messages.js');
     const { embeddedFiles, sourceWarnings } = await import('../report-output.js');
     const { print } = await import('../print.js');
@@ -81,7 +82,9 @@ export default defineCommand({
         ...read,
       }),
     );
-    printWarnings(sourceWarnings(data));
+    const about = (trace: Trace): string[] =>
+      traceWarnings(trace.info).map((warning) => (traces.length > 1 ? `${trace.name}: ${warning}` : warning));
+    printWarnings([...traces.flatMap(about), ...sourceWarnings(data)]);
     const charts = svg !== undefined && `${files.length - (output === undefined ? 0 : 1)} charts in ${svg}`;
     const written = `Wrote ${[output, charts].filter(Boolean).join(' and ')}`;
     // A page sent to standard output must stay whole.

@@ -9,7 +9,7 @@ import { checkVersion } from '../../trace/arrow/reader.js';
 import { BATCH_ROWS } from '../../trace/batch.js';
 import { type Trace, type TraceInfo, traceInfo } from '../../trace/trace.js';
 import { COLUMN_NAMES, Column, type Layout, layoutOf } from '../columns/cells.js';
-import { applyInfo, INFO_KIND, isFeature } from '../columns/info-rows.js';
+import { applyInfo, INFO_KIND, isFeature, LOST_INFO } from '../columns/info-rows.js';
 import { kindNamed, RowReader } from '../columns/row-reader.js';
 import { foreignTrace, type Reject } from '../foreign-trace.js';
 import type { OpenOptions } from '../options.js';
@@ -17,8 +17,6 @@ import type { EventSink } from '../sink.js';
 import type { Source } from '../source.js';
 import { ArrowCells, vectorOf, wrongType } from './arrow-cells.js';
 import { decodeSchema, loadColumns, type TableContext } from './typed-columns.js';
-
-const LOST_INFO = `this looks like a pmscope trace without its ${INFO_KEY} metadata, so it counts as a CPU's, with everything recorded`;
 
 function damaged(name: string, error: unknown): InputError {
   if (error instanceof InputError) return error;

@@ -16,8 +16,8 @@ import type { ForeignReader, Reject } from '../foreign-trace.js';
 import { EventSink, OverLimit } from '../sink.js';
 import type { Source } from '../source.js';
 import { LEGACY_TEXT_NOTE, narrowChunks, plainText, type Sample } from '../text/decode.js';
-import { Column, columnNamed, layoutOf } from './cells.js';
-import { applyInfo, INFO_KIND } from './info-rows.js';
+import { COLUMN_NAMES, Column, columnNamed, layoutOf } from './cells.js';
+import { applyInfo, INFO_KIND, LOST_INFO } from './info-rows.js';
 import { kindNamed, RowReader } from './row-reader.js';
 import { TextCells } from './text-cells.js';
 
@@ -136,6 +136,11 @@ function headerWith(sample: Sample, isEnough: (has: (column: Column) => boolean)
   return findHeader(sample.lines, (names) => isEnough((column) => names.some((name) => columnNamed(name) === column)));
 }
 
+/** pandas writes every column of an Arrow trace, with `b''` for no data, and drops the metadata. */
+function isDataFrame({ names, line }: Header, { lines }: Sample): boolean {
+  return names.includes('data') && lines.slice(line).some((row) => /[,;\t]\s*"?b['"]/.test(row));
+}
+
 /** Names the missing column of what was meant as a CSV trace. */
 export function refuseHalfHeader(name: string, sample: Sample): void {
   const header = headerWith(sample, (has) => has(Column.Kind) || has(Column.Addr));
@@ -155,6 +160,10 @@ export function csvReader(source: Source, sample: Sample, insist: boolean): Fore
   const { positions, problem } = layoutOf(header.names);
   if (problem) throw new InputError(`${source.name}, line ${header.line}: ${problem}`);
   const info = withOpeningRows(traceInfo('csv', positions[Column.Thread] < 0 ? { threads: 1 } : {}), header, sample);
+  if (isDataFrame(header, sample)) {
+    info.notes.push(LOST_INFO);
+    if (COLUMN_NAMES.every((name) => header.names.includes(name))) info.chains = true;
+  }
   info.notes.unshift(...layoutOf(header.names, info.chains).notes);
   return { info, read: (sink, reject) => readCsv(source, header, sink, reject) };
 }

@@ -1,9 +1,12 @@
+import { INFO_KEY } from '../../trace/arrow/layout.js';
 import type { Feature, TraceInfo } from '../../trace/trace.js';
 import { expected } from '../bad-record.js';
 
 // A CSV trace has no metadata, so rows of the kind `info` carry it, each with KEY=VALUE as its label.
 
 export const INFO_KIND = 'info';
+
+export const LOST_INFO = `this looks like a pmscope trace without its ${INFO_KEY} metadata, so it counts as a CPU's, with everything recorded`;
 
 const FEATURES: Record<Feature, true> = {
   loads: true,

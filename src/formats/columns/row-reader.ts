@@ -38,7 +38,7 @@ export class RowReader {
 
   read(kind: Kind): void {
     const { sink, cells, address, value } = this;
-    const thread = this.bounded(Column.Thread, WORD - 1) ?? 0;
+    const thread = this.thread();
     const gap = this.bounded(Column.Gap, WORD - 1) ?? 0;
     const dep = this.bounded(Column.Dep, 255) ?? 0;
     const flags = this.bounded(Column.Flags, ALL_FLAGS) ?? 0;
@@ -72,6 +72,12 @@ export class RowReader {
     if (site) sink.setSite(site);
     if (kind === Kind.Begin) sink.opened(thread, label);
     else if (label) sink.setLabel(label);
+  }
+
+  private thread(): number {
+    if (!this.cells.number(Column.Thread, this.scratch)) return 0;
+    if (this.scratch.isNegative) throw new BadRecord('the thread is negative');
+    return this.sink.threadOf(this.scratch);
   }
 
   private bounded(column: Column, most: number): number | undefined {

@@ -9,7 +9,9 @@ const WANTED = COLUMN_NAMES.map((name) => `${name} as a whole number, decimal or
 
 /** Undoes what spreadsheets and data frames do to whole numbers, where that leaves no doubt. */
 function plainDigits(text: string): string {
-  if (/^\+?\d{1,15}(?:[.,]00?)?$/.test(text)) return text.replace(/^\+|[.,].*/g, '');
+  // From 2^53 on, a float may have been rounded.
+  const whole = /^\+?(\d{1,16})(?:[.,]00?)?$/.exec(text)?.[1];
+  if (whole && Number.isSafeInteger(Number(whole))) return whole;
   const isGrouped = /^[1-9]\d{0,2}([,.\s'’])\d{3}(?:\1\d{3})*$/.test(text);
   return isGrouped && !/^\d+(?:\.\d+|,000)$/.test(text) ? text.replace(/\D/g, '') : text.replace(/^'/, '');
 }
@@ -32,6 +34,20 @@ export function wideValue(text: string): Uint8Array | undefined {
   return Buffer.from(`${text.length % 2 ? '0' : ''}${text.slice(2)}`, 'hex').reverse();
 }
 
+const ESCAPED: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+
+/** pandas writes a column of bytes as Python shows them: `b'A\x00'`. */
+function pythonBytes(text: string): Buffer | undefined {
+  const content = /^b(['"])(.*)\1$/.exec(text)?.[2];
+  const character = (found: string, code?: string, letter?: string): string => {
+    if (code) return String.fromCharCode(Number.parseInt(code, 16));
+    if (!letter) throw expected('bytes as Python shows them', found);
+    return ESCAPED[letter] ?? letter;
+  };
+  if (content === undefined) return undefined;
+  return Buffer.from(content.replace(/\\(?:x([0-9a-f]{2})|([nrt\\'"]))?|[^ -~]/gi, character), 'latin1');
+}
+
 export class TextCells implements Cells {
   row: readonly string[] = [];
 
@@ -51,7 +67,8 @@ export class TextCells implements Cells {
 
   bytes(): Uint8Array | undefined {
     const data = this.raw(Column.Data);
-    return data ? parseBytes(data) : wideValue(this.raw(Column.Value));
+    const bytes = data ? (pythonBytes(data) ?? parseBytes(data)) : undefined;
+    return bytes?.length ? bytes : wideValue(this.raw(Column.Value));
   }
 
   private raw(column: Column): string {

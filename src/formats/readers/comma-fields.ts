@@ -8,3 +8,7 @@ export function commaFields(line: Line): string[] {
   while (fields.at(-1) === '') fields.pop();
   return fields;
 }
+
+export function endsWithEmptyField(line: Line): boolean {
+  return /[,;\t] *$/.test(line.bytes.toString('latin1', Math.max(line.start, line.end - 64), line.end));
+}

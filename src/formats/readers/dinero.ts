@@ -1,5 +1,6 @@
 import { Flag, Kind } from '../../trace/kinds.js';
 import type { EventSink } from '../sink.js';
+import { baseDoubt, column, type Doubt, gravest, isUsualSize, type Rows } from '../text/doubts.js';
 import type { Line } from '../text/line.js';
 import type { LineFormat, LineReader } from '../text/line-format.js';
 import { Word } from '../word.js';
@@ -31,11 +32,42 @@ function dineroReader(sink: EventSink, isExtended: boolean): LineReader {
   };
 }
 
+/** Dinero ignores the rest of a line. Words there are a comment; a number or an operation is a field of some other format. */
+function extraField(rows: Rows, fields: number, columns: string): Doubt | undefined {
+  const extra = column(rows, fields).find((text) =>
+    /^(?:[-+]?\d\w*|[a-f]*\d[0-9a-f]*|\w|read|write|load|store|ld|st|rd|wr)$/i.test(text),
+  );
+  return extra === undefined ? undefined : { why: `that would ignore the field "${extra}"`, columns };
+}
+
+/** The third field of a home-made trace is often a decimal size, a cycle or a thread. */
+function sizeDoubt(rows: Rows): Doubt | undefined {
+  const sizes = column(
+    rows.filter(([letter]) => /^[rw]$/i.test(letter)),
+    2,
+  );
+  const odd = sizes.filter((text) => !isUsualSize(Number.parseInt(text, 16)));
+  const isDecimal = (text: string): boolean => /^\d+$/.test(text) && isUsualSize(Number(text));
+  if (odd.length > 0 && sizes.every(isDecimal)) {
+    return { why: `its size ${odd[0]} would be hexadecimal`, columns: 'kind,addr:hex,size' };
+  }
+  const isSize = (text: string): boolean => Number.parseInt(text, 16) > 0 && Number.parseInt(text, 16) < 0x100;
+  if (2 * odd.length <= sizes.length || (sizes.length < 4 && sizes.every(isSize))) return undefined;
+  return { why: `its third field, as in "${odd[0]}", does not look like a size`, columns: 'kind,addr:hex' };
+}
+
+const DIN_COLUMNS = 'load=0,store=1';
+
 export const din: LineFormat = {
   name: 'din',
   shape: /^\d[\s;]+\w/,
   unrecorded: () => ['sizes', 'values', 'ntstores', 'atomics', 'fences', 'threads', 'initial-contents'],
   optional: ['flushes'],
+  doubt: (rows) =>
+    gravest(
+      extraField(rows, 2, `kind,addr:hex,_,${DIN_COLUMNS}`),
+      baseDoubt(column(rows, 1), `kind,addr,${DIN_COLUMNS}`),
+    ),
   reader: (sink) => dineroReader(sink, false),
 };
 
@@ -44,5 +76,7 @@ export const extendedDin: LineFormat = {
   shape: /^[rwimcv][\s;]+\w/i,
   unrecorded: () => ['values', 'ntstores', 'atomics', 'fences', 'threads', 'initial-contents'],
   optional: ['flushes'],
+  doubt: (rows) =>
+    gravest(extraField(rows, 3, 'kind,addr:hex,size,_'), baseDoubt(column(rows, 1), 'kind,addr,size'), sizeDoubt(rows)),
   reader: (sink) => dineroReader(sink, true),
 };

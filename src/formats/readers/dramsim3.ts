@@ -1,5 +1,17 @@
 import { Kind } from '../../trace/kinds.js';
 import { expected } from '../bad-record.js';
+import {
+  baseDoubt,
+  column,
+  type Doubt,
+  gravest,
+  isUsualSize,
+  levelDoubt,
+  MOST_CORES,
+  type Rows,
+  risingShare,
+  runsBackwards,
+} from '../text/doubts.js';
 import type { Line } from '../text/line.js';
 import { BARE_REQUESTS, LINE_BYTES, type LineFormat, TIMES_NOTE } from '../text/line-format.js';
 import { Word } from '../word.js';
@@ -9,11 +21,31 @@ const WRITES = ['WRITE', 'P_MEM_WR', 'BOFF'];
 /** Writes by their names, though DRAMsim3 takes every word that it does not know as a read. */
 const UNKNOWN_WRITES = ['W', 'P_LOCK_WR'];
 
+function doubt(rows: Rows): Doubt | undefined {
+  const [addresses, cycles] = [column(rows, 0), column(rows, 2).map(Number)];
+  const areSizes = cycles.every(isUsualSize) && risingShare(cycles) < 1;
+  // DRAMsim3's own traces spell the operation out, and may issue everything in cycle 0.
+  const areThreads =
+    column(rows, 1).every((word) => word.length === 1) &&
+    risingShare(cycles) < 0.5 &&
+    cycles.every((cycle) => cycle < MOST_CORES);
+  return gravest(
+    areSizes && { why: 'its third field looks like a size, not a cycle', columns: 'addr:hex,kind,size' },
+    (areThreads || runsBackwards(cycles)) && {
+      why: 'its third field does not advance as cycles do',
+      columns: 'addr:hex,kind,thread',
+    },
+    baseDoubt(addresses, 'addr,kind,level=memory'),
+    levelDoubt(addresses, 'addr:hex,kind'),
+  );
+}
+
 export const dramsim3: LineFormat = {
   name: 'dramsim3',
   shape: /^0x|^[0-9a-f]+[\s;]+\w+[\s;]+\d+$/i,
   level: 'memory',
   unrecorded: () => BARE_REQUESTS,
+  doubt,
   reader(sink) {
     const address = new Word();
     return {

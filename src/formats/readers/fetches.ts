@@ -20,7 +20,8 @@ export class Fetches {
 
   finish(): void {
     if (this.total === 0) return;
-    this.sink.info.provenance.fetches = String(this.total);
+    const { provenance } = this.sink.info;
+    provenance.fetches = String(Number(provenance.fetches ?? 0) + this.total);
     if (this.sink.events === 0) this.sink.note('it holds only instruction fetches');
   }
 }

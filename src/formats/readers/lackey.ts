@@ -1,6 +1,7 @@
 import { Kind } from '../../trace/kinds.js';
 import { BadRecord } from '../bad-record.js';
 import type { EventSink } from '../sink.js';
+import { baseDoubt, baseOf } from '../text/doubts.js';
 import { code, type Line } from '../text/line.js';
 import { type LineFormat, type LineReader, PERSISTENCE } from '../text/line-format.js';
 import { OUTPUT_LINES } from '../text/scanner.js';
@@ -60,8 +61,7 @@ class LackeyReader implements LineReader {
     const size = line.count('a size');
     line.finish();
     if (letter === FETCH) {
-      this.ip.low = this.address.low;
-      this.ip.high = this.address.high;
+      this.ip.copy(this.address);
       this.fetches.count();
       return;
     }
@@ -82,5 +82,10 @@ export const lackey: LineFormat = {
   canBeCut: true,
   mixesOutput: true,
   unrecorded: () => ['values', 'threads', ...PERSISTENCE],
+  // Lackey pads addresses to eight digits, but course handouts in its format do not.
+  doubt(rows) {
+    const addresses = rows.map((row) => row[1]?.split(',')[0] ?? '');
+    return baseOf(addresses) === 'likely-decimal' ? baseDoubt(addresses, 'kind,addr,size') : undefined;
+  },
   reader: (sink) => new LackeyReader(sink),
 };

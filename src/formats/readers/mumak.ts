@@ -1,4 +1,5 @@
 import { Kind } from '../../trace/kinds.js';
+import { risingShare } from '../text/doubts.js';
 import type { Line } from '../text/line.js';
 import type { LineFormat } from '../text/line-format.js';
 import { NO_ADDRESS, Word } from '../word.js';
@@ -19,6 +20,10 @@ export const mumak: LineFormat = {
   canBeCut: true,
   unrecorded: () => ['loads', 'values', 'threads', 'initial-contents'],
   outranks: (sample) => (isUnmistakable(sample) ? ['din', 'ramulator-cpu'] : []),
+  doubt: (rows) =>
+    risingShare(rows.map((row) => Number(row.at(-1)))) < 0.5
+      ? { why: 'its last field is no running number', columns: 'kind,addr,size,load=0,store=1' }
+      : undefined,
   reader(sink) {
     const address = new Word();
     return {

@@ -2,9 +2,10 @@ import { Kind } from '../../trace/kinds.js';
 import type { Feature } from '../../trace/trace.js';
 import { expected } from '../bad-record.js';
 import type { EventSink } from '../sink.js';
+import { baseOf, type Doubt, type Rows } from '../text/doubts.js';
 import { code, END, type Line } from '../text/line.js';
 import { type LineFormat, type LineReader, PERSISTENCE } from '../text/line-format.js';
-import { parseCount, Word } from '../word.js';
+import { Word } from '../word.js';
 import { CodeSites } from './code-sites.js';
 
 const ASSUMED_BYTES = 8;
@@ -42,6 +43,7 @@ class PinReader implements LineReader {
   private readonly ip = new Word();
   private readonly address = new Word();
   private readonly value = new Word();
+  private readonly thread = new Word();
   private readonly sites: CodeSites;
   private eventsAtEof = -1;
 
@@ -66,7 +68,7 @@ class PinReader implements LineReader {
     const isDecodable = hasValue && size <= 8 && (size & (size - 1)) === 0;
     if (isDecodable) line.hex(value, 'a hexadecimal value');
     else if (hasValue && !/^(0x)?[0-9a-f]+$/i.test(line.field())) throw expected('a hexadecimal value', line.text());
-    const thread = dialect.hasThread ? readThread(line) : 0;
+    const thread = dialect.hasThread ? sink.threadOf(readThread(line, this.thread)) : 0;
     line.finish();
     sink.add(thread, isStore ? Kind.Store : Kind.Load, address, size);
     this.sites.attach(ip);
@@ -108,13 +110,23 @@ function readNull(line: Line, into: Word, spelling: string): boolean {
   return true;
 }
 
-function readThread(line: Line): number {
-  if (line.skip('TID:')) return line.count('a thread');
+function readThread(line: Line, into: Word): Word {
+  if (line.skip('TID:')) return line.number(into, 'a thread');
   const suffix = line.bytes.toString('latin1', line.at, line.end).trimEnd();
   const digits = THREAD.exec(suffix)?.[1];
   if (digits === undefined) throw expected('a thread, as in "TID: 1"', suffix);
   line.at = line.end;
-  return parseCount(digits, 10, 'a thread');
+  return into.parse(digits, 10, 'a thread');
+}
+
+/** Addresses with no sign of hexadecimal are read as decimal, which some edits of the tool print. */
+function doubt(rows: Rows): Doubt | undefined {
+  const hasIp = rows.some((row) => row[0].endsWith(':'));
+  if (baseOf(rows.flatMap((row) => row[hasIp ? 2 : 1] ?? [])) !== 'likely-hex') return undefined;
+  return {
+    why: 'its addresses have no 0x and no letter, and may be hexadecimal, not decimal',
+    columns: `${hasIp ? 'site,' : ''}kind,addr:hex`,
+  };
 }
 
 export const pinatrace: LineFormat = {
@@ -131,5 +143,6 @@ export const pinatrace: LineFormat = {
     ];
     return [...present.filter(([, has]) => !has).map(([feature]) => feature), ...PERSISTENCE];
   },
+  doubt,
   reader: (sink, sample) => new PinReader(sink, dialectOf(sample)),
 };

@@ -3,6 +3,7 @@ import { expected } from '../bad-record.js';
 import type { Line } from '../text/line.js';
 import { BARE_REQUESTS, LINE_BYTES, type LineFormat, TIMES_NOTE } from '../text/line-format.js';
 import { Word } from '../word.js';
+import { requestDoubt } from './ramulator.js';
 
 export const vans: LineFormat = {
   name: 'vans',
@@ -11,6 +12,7 @@ export const vans: LineFormat = {
   unrecorded: () => BARE_REQUESTS,
   // Every Ramulator memory trace is a VANS trace with the same events.
   outranks: () => ['ramulator-mem'],
+  doubt: requestDoubt,
   reader(sink) {
     const address = new Word();
     let isBlocked = false;

@@ -16,15 +16,49 @@ const INSTRUCTIONS = new Map([
   ['locked', Kind.Rmw],
 ]);
 
-/** Addresses are offsets in PM. A flush elsewhere has none, and is given the first address past this. */
+/** A flush that is logged with no address is given the first one past this. */
 const PM_BYTES = 2 ** 52;
+/** Linux adds memory, PM too, in sections of this size. */
+const SECTION_BYTES = 2 ** 27;
+const ACCESS = /^\s*(?:write|read)\s*[,;\t]\s*(\d+)/i;
+
+/**
+ * Addresses are physical, and the trace does not say where PM is. But reads and writes are logged only in PM, while
+ * flushes are logged anywhere. So PM is taken to be the sections from the lowest access to the highest.
+ */
+class PmSections {
+  private first = Number.POSITIVE_INFINITY;
+  private last = Number.NEGATIVE_INFINITY;
+
+  include(address: number): void {
+    const section = Math.floor(address / SECTION_BYTES);
+    this.first = Math.min(this.first, section);
+    this.last = Math.max(this.last, section);
+  }
+
+  /** False while no access is known. */
+  excludes(address: number): boolean {
+    const section = Math.floor(address / SECTION_BYTES);
+    return this.first <= this.last && (section < this.first || section > this.last);
+  }
+}
 
 class VinterReader implements LineReader {
   private readonly address = new Word();
   private hasRegion = false;
   private checkpoint: string | undefined;
 
-  constructor(private readonly sink: EventSink) {}
+  private readonly pm = new PmSections();
+
+  constructor(
+    private readonly sink: EventSink,
+    sample: readonly string[],
+  ) {
+    for (const line of sample) {
+      const address = ACCESS.exec(line)?.[1];
+      if (address) this.pm.include(Number(address));
+    }
+  }
 
   read(line: Line): boolean {
     const [type, ...fields] = commaFields(line);
@@ -46,6 +80,7 @@ class VinterReader implements LineReader {
     const bytes = parseBytes(content, parseCount(size, 10, 'a size'));
     if (isWrite && !/^(?:true|false)$/i.test(streamed)) throw expected('True or False', streamed);
     const kind = !isWrite ? Kind.Load : streamed.toLowerCase() === 'true' ? Kind.NtStore : Kind.Store;
+    this.pm.include(this.address.toNumber());
     this.sink.add(0, kind, this.address, bytes.length);
     if (isWrite) this.sink.batch.setBytes(bytes);
   }
@@ -60,7 +95,16 @@ class VinterReader implements LineReader {
     const kind = INSTRUCTIONS.get(mnemonic.toLowerCase());
     if (kind === undefined) throw expected('a flush or fence instruction', mnemonic);
     if (kind < Kind.Clflush || kind > Kind.Clwb) sink.add(0, kind);
-    else sink.add(0, kind, address ? this.address.parse(address, 10, 'a decimal address') : this.outsidePm(), 1);
+    else if (address) this.readFlush(kind, address);
+    else sink.add(0, kind, this.outsidePm(), 1);
+  }
+
+  private readFlush(kind: Kind, text: string): void {
+    const { sink, address } = this;
+    sink.add(0, kind, address.parse(text, 10, 'a decimal address'), 1);
+    if (!this.pm.excludes(address.toNumber())) return;
+    sink.setFlag(Flag.Dram);
+    sink.tally('flushes taken to be of DRAM, since they lie outside the 128 MiB sections that are read and written');
   }
 
   private outsidePm(): Word {
@@ -88,5 +132,5 @@ export const vinter: LineFormat = {
   canBeCut: true,
   unrecorded: () => ['threads', 'initial-contents'],
   optional: ['loads'],
-  reader: (sink) => new VinterReader(sink),
+  reader: (sink, sample) => new VinterReader(sink, sample),
 };

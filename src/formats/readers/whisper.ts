@@ -23,7 +23,7 @@ const MARKERS = new Map<string, [Kind, number]>([
 ]);
 
 const MARKER = /:\s*PM_([A-Z]{1,2}):/i;
-const USER_PREFIX = /(\d{1,10}):\s*\d+$/;
+const USER_PREFIX = /(\d{1,20}):\s*\d+$/;
 const FTRACE_PREFIX = /-(\d+)\s+(?:\([ \d-]+\)\s+)?\[\d+\]\s/;
 /** WHISPER's programs map PM at 0x100000000000, for up to 1 TiB. Their annotations cover DRAM as well. */
 const PM_START = new Word().setNumber(2 ** 44);
@@ -57,7 +57,7 @@ class WhisperReader implements LineReader {
     if (thread === undefined) throw expected('THREAD:TIME, or the start of an ftrace line', prefix);
     const fields = text.slice(marker.index + marker[0].length).split(':');
     this.readBody(
-      Number(thread),
+      this.sink.threadNamed(thread),
       marker[1].toUpperCase(),
       fields.map((field) => field.trim()),
     );

@@ -2,6 +2,7 @@ import { StringTable } from '../../trace/trace.js';
 import { BadRecord } from '../bad-record.js';
 import { EventSink } from '../sink.js';
 import type { Sample } from './decode.js';
+import { type Doubt, fieldsOf } from './doubts.js';
 import type { LineFormat } from './line-format.js';
 import { lineInfo } from './line-trace.js';
 import { LineScanner, looksLike } from './scanner.js';
@@ -36,4 +37,9 @@ export function bestFits(formats: readonly LineFormat[], sample: Sample): LineFo
   const tied = formats.filter((_, index) => best > 0 && scores[index] === best);
   const outranked = tied.flatMap((format) => format.outranks?.(sample.lines) ?? []);
   return tied.filter(({ name }) => !outranked.includes(name));
+}
+
+/** Why the sample may mean something else, though the format reads it. */
+export function doubtAbout(format: LineFormat, { lines }: Sample): Doubt | undefined {
+  return format.doubt?.(lines.filter((line) => looksLike(format, line)).map(fieldsOf), lines);
 }

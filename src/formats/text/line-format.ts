@@ -1,5 +1,6 @@
 import type { Feature, TraceInfo } from '../../trace/trace.js';
 import type { EventSink } from '../sink.js';
+import type { Doubt, Rows } from './doubts.js';
 import type { Line } from './line.js';
 
 export interface LineReader {
@@ -28,6 +29,8 @@ export interface LineFormat {
   splitsAtBars?: boolean;
   /** Formats that are ruled out, or that read the same, when this one fits these lines too. */
   outranks?(sample: readonly string[]): string[];
+  /** Signs that records which it can read mean something else. Not asked where the user has named the format. */
+  doubt?(rows: Rows, sample: readonly string[]): Doubt | undefined;
   reader(sink: EventSink, sample: readonly string[]): LineReader;
 }
 

@@ -21,7 +21,8 @@ export function lineInfo(format: LineFormat, sample: readonly string[]): TraceIn
   return traceInfo(format.name, { level: format.level ?? 'cpu', unrecorded, ...threads });
 }
 
-function addAbsentFeatures({ optional = [] }: LineFormat, { info, kindsSeen }: EventSink): void {
+/** A file without one event of an `optional` feature is taken not to record it. */
+export function addAbsentFeatures(optional: readonly Feature[], { info, kindsSeen }: EventSink): void {
   const wasSeen = (kind: Kind): boolean => (kindsSeen & (1 << kind)) !== 0;
   info.unrecorded.push(...optional.filter((feature) => !KINDS_OF[feature]?.some(wasSeen)));
   if (wasSeen(Kind.Flush) && !info.unrecorded.includes('flush-kinds')) info.unrecorded.push('flush-kinds');
@@ -34,7 +35,7 @@ export function lineReader(source: Source, format: LineFormat, sample: readonly 
       const scanner = new LineScanner(format, sample, sink, reject);
       for await (const chunk of narrowChunks(source)) yield scanner.feed(chunk);
       scanner.finish();
-      addAbsentFeatures(format, sink);
+      addAbsentFeatures(format.optional ?? [], sink);
     },
   };
 }
