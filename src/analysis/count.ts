@@ -2,12 +2,13 @@ import { breathe } from '../support/cleanup.js';
 import { atLeast } from '../support/columns.js';
 import { type EventBatch, isConstant } from '../trace/batch.js';
 import { Kind } from '../trace/kinds.js';
+import { ObjectTracker } from '../trace/objects/tracker.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
 import { OperationTally, ThreadTally } from './count/calls.js';
 import { Cells, costliestFirst } from './count/cells.js';
 import type { Counts, OperationCounts, StackCounts } from './count/counts.js';
-import { ObjectCounter } from './count/objects.js';
-import { fillSums, NT_BYTES, SLOT_BITS, SLOTS, type TotalsReader, totalsReader } from './count/tally.js';
+import { countsByObject } from './count/objects.js';
+import { fillSums, NT_BYTES, SLOT_BITS, SLOTS, sumTallies, type TotalsReader, totalsReader } from './count/tally.js';
 
 export type { Counts, Metric, ObjectCounts, OperationCounts, SiteCounts, StackCounts, Totals } from './count/counts.js';
 export { COUNTED_KINDS, METRICS } from './count/counts.js';
@@ -22,7 +23,7 @@ const NOT_PLAIN = 0xfefefefe | 0;
 
 /** Counts a trace batch by batch, so that it can share a pass with other analyses. */
 export class Counter {
-  readonly objects: ObjectCounter;
+  readonly tracker: ObjectTracker;
   private events = 0;
   private strayEnds = 0;
   private readonly cells: Cells;
@@ -34,18 +35,18 @@ export class Counter {
   private touched = new Int32Array(0);
 
   constructor(private readonly trace: Trace) {
-    this.cells = new Cells(trace);
-    this.objects = new ObjectCounter(trace);
+    this.tracker = new ObjectTracker(trace);
+    this.cells = new Cells(trace, this.tracker.pairs);
   }
 
-  feed(batch: EventBatch): void {
+  feed(given: EventBatch): void {
+    const batch = this.tracker.follow(given);
     const { length, kind, thread } = batch;
-    const keys = this.trace.sites.strings.length * SLOTS;
+    const keys = Math.max(this.trace.sites.strings.length, this.tracker.pairs.sites.length) * SLOTS;
     this.byKey = atLeast(this.byKey, keys);
     this.recent = atLeast(this.recent, keys);
     this.touched = atLeast(this.touched, 2 * length + SLOTS);
     this.events += length;
-    this.objects.feed(batch);
     const uniform = isConstant(batch.site, 4 * length, 4) && isConstant(thread, 4 * length, 4);
     const kindWords = uniform ? new Int32Array(kind.buffer, kind.byteOffset, length >> 2) : undefined;
     for (let row = 0; row < length; ) {
@@ -80,7 +81,7 @@ export class Counter {
       operations: [...this.operations].map(([label, tally]) => this.describe(label, tally, read)),
       sites: this.cells.rows(cellCounts, read),
       stacks,
-      objects: this.objects.result(read),
+      objects: countsByObject(this.trace, this.tracker, this.byKey, read),
       threads: threads.map(([thread, { total }]) => ({ thread, totals: read(total) })),
       unrecorded: [...info.unrecorded],
       ...(info.cut ? { cut: info.cut } : {}),
@@ -176,21 +177,15 @@ export class Counter {
 
   private byStack(read: TotalsReader): { stacks: StackCounts[]; cellCounts: Map<number, number> } {
     const { byKey, cells } = this;
-    const stacks: StackCounts[] = [];
     const cellCounts = new Map<number, number>();
-    for (let at = 0; at < byKey.length; at += SLOTS) {
-      let used = false;
-      for (let key = at; key < at + SLOTS; key++) {
-        if (byKey[key] === 0) continue;
-        used = true;
-        cellCounts.set(cells.of(key), (cellCounts.get(cells.of(key)) ?? 0) + byKey[key]);
-      }
-      if (!used) continue;
-      const tally = byKey.slice(at, at + SLOTS);
-      fillSums(tally);
-      const index = at >> KEY_SHIFT;
-      stacks.push({ site: cells.lineOf(index), stack: this.trace.sites.get(index), totals: read(tally) });
+    for (let key = 0; key < byKey.length; key++) {
+      if (byKey[key] > 0) cellCounts.set(cells.of(key), (cellCounts.get(cells.of(key)) ?? 0) + byKey[key]);
     }
+    const tallies = [...sumTallies(byKey, (pair) => this.tracker.pairs.siteOf(pair))].sort(([a], [b]) => a - b);
+    const stacks = tallies.map(([stack, tally]): StackCounts => {
+      fillSums(tally);
+      return { site: cells.lineOf(stack), stack: this.trace.sites.get(stack), totals: read(tally) };
+    });
     return { stacks: costliestFirst(stacks), cellCounts };
   }
 

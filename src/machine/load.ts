@@ -24,7 +24,8 @@ export async function loadMachine(name: string = DEFAULT_MACHINE, overrides: Ove
 export function overrideCombinations(assignments: readonly string[]): Overrides[] {
   const choices = new Map<string, string[]>();
   for (const assignment of assignments) {
-    const [, path, values] = /^\s*([^=]*[^=\s])\s*=(.+)$/s.exec(assignment) ?? [];
+    // A site's name may hold an equals sign, as in operator=.
+    const [, path, values] = /^\s*(placement\.sites\..*\S(?=\s*=)|[^=]*[^=\s])\s*=(.+)$/s.exec(assignment) ?? [];
     if (!path) throw new InputError(`--set takes PATH=VALUE or PATH=V1,V2, not "${assignment}"`);
     if (choices.has(path)) {
       throw new InputError(`${path} is set twice; to try several values, write ${path}=V1,V2`);

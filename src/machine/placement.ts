@@ -11,8 +11,7 @@ export function hasPlacement({ placement }: Partial<Pick<Machine, 'placement'>>)
 
 /** `--place SITE=dram` as `--set` takes it. */
 export function placeAsSetting(argument: string): string {
-  if (/^\s*[^=\s][^=]*=\s*(dram|pm)\s*(,\s*(dram|pm)\s*)*$/i.test(argument))
-    return `placement.sites.${argument.trim()}`;
+  if (/^\s*[^=\s].*=\s*(dram|pm)\s*(,\s*(dram|pm)\s*)*$/i.test(argument)) return `placement.sites.${argument.trim()}`;
   throw new InputError(`--place takes SITE=dram or SITE=pm, where SITE is file:line or a function, not "${argument}"`);
 }
 

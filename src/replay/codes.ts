@@ -41,8 +41,3 @@ export enum Space {
   Uncacheable = 5,
   Adaptive = 6,
 }
-
-/** From this number on, an event's site is a tag, which stands for a site and an object. */
-export enum Tag {
-  First = 0x40000000,
-}

@@ -6,10 +6,10 @@ import { InputError } from '../support/errors.js';
 import { packagePath } from '../support/package.js';
 import { type EventBatch, isConstant } from '../trace/batch.js';
 import { LIMITS } from '../trace/limits.js';
+import type { Pairs } from '../trace/objects/pairs.js';
 import type { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
 import { Slot, type Space } from './codes.js';
-import type { ObjectTags } from './object-tags.js';
 import type { ReplayObserver } from './observer.js';
 import { Placer } from './placement/placer.js';
 import type { PlacementResult } from './run.js';
@@ -26,8 +26,8 @@ export interface EngineOptions {
 /** What the engines of one reading share. Their caller shows it each batch first. */
 export interface SharedObjects {
   tracker: ObjectTracker;
-  /** Set where the batches have tags in the place of sites. */
-  tags?: ObjectTags;
+  /** Whether the engines get its batches, with pairs in the place of sites. */
+  isPaired?: boolean;
 }
 
 const DEFAULT_WINDOW = 2 ** 20;
@@ -39,7 +39,7 @@ type Column = (typeof CHAINED_COLUMNS)[number];
 type Exports = Record<`${Column}Column` | 'ROWS', { value: number }> & {
   memory: { buffer: ArrayBuffer };
   start(): void;
-  addTag(site: number): void;
+  addPair(site: number): void;
   queueRows(rows: number): void;
   runRows(rows: number): void;
   finish(): void;
@@ -82,7 +82,8 @@ export class Engine {
   private readonly constants = new Map<number, string>();
   private readonly tokens: EventBatch['tokens'] = {};
   private readonly placer: Placer | undefined;
-  private tagsSent = 0;
+  private readonly pairs: Pairs | undefined;
+  private pairsSent = 0;
   private readonly direct: boolean;
   private readonly columns: readonly Column[];
 
@@ -90,11 +91,12 @@ export class Engine {
     private readonly trace: Trace,
     machine: Machine,
     options: EngineOptions = {},
-    private readonly objects?: SharedObjects,
+    objects?: SharedObjects,
   ) {
     const { unmapped, level, threads } = trace.info;
     const { observer = {} } = options;
-    const observed = observations(observer, (tag) => objects?.tags?.siteOf(tag) ?? tag);
+    this.pairs = objects?.isPaired ? objects.tracker.pairs : undefined;
+    const observed = observations(observer, (pair) => this.pairs?.siteOf(pair) ?? pair);
     const chains = trace.info.chains === true && machine.cpu.width > 0 && machine.timing !== 'fixed';
     this.columns = chains ? CHAINED_COLUMNS : COLUMNS;
     this.spaces = new RegionSpaces(machine);
@@ -120,8 +122,8 @@ export class Engine {
   feed(given: EventBatch): void {
     const { exports } = this;
     const batch = this.placer?.place(given) ?? given;
-    const tagged = this.objects?.tags?.sites ?? [];
-    while (this.tagsSent < tagged.length) this.guarded(() => exports.addTag(tagged[this.tagsSent++]));
+    const sites = this.pairs?.sites ?? [];
+    while (this.pairsSent < sites.length) this.guarded(() => exports.addPair(sites[this.pairsSent++]));
     const most = exports.ROWS.value;
     const changing = this.columns.filter((name) => !this.holdsConstant(batch, name, most));
     for (let first = 0; first < batch.length; first += most) {
@@ -221,7 +223,7 @@ export class Engine {
 }
 
 /** WebAssembly hands over integers as signed. */
-function observations(observer: ReplayObserver, siteOf: (tag: number) => number): object {
+function observations(observer: ReplayObserver, siteOf: (pair: number) => number): object {
   const unsigned = (address: bigint): bigint => BigInt.asUintN(64, address);
   return {
     onEvent: (thread: number, kind: number, at: bigint, size: number, site: number, from: number, to: number): void =>

@@ -5,7 +5,7 @@ import type { EventBatch } from '../trace/batch.js';
 import { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
 import { Engine, type EngineOptions } from './engine-host.js';
-import { ObjectTags } from './object-tags.js';
+import { splitPairs } from './object-results.js';
 import type { Run } from './run.js';
 import { summarise } from './summarise.js';
 
@@ -24,7 +24,7 @@ export async function upToDate(machine: Machine): Promise<Machine> {
 /** Replays of one stream of batches, on machines that are up to date. */
 export class Replays {
   private readonly tracker: ObjectTracker;
-  private readonly tags: ObjectTags | undefined;
+  private readonly isPaired: boolean;
   private readonly engines: Engine[];
   private readonly followsObjects: boolean;
   private events = 0;
@@ -35,28 +35,26 @@ export class Replays {
     options: ReplayOptions = {},
   ) {
     const { objects = true, tracker = new ObjectTracker(trace) } = options;
-    const tags = objects && machines.length > 0 ? new ObjectTags(tracker) : undefined;
     this.tracker = tracker;
-    this.tags = tags;
+    this.isPaired = objects;
     this.followsObjects = !options.tracker && (objects || machines.some(hasPlacement));
-    this.engines = machines.map((machine) => new Engine(trace, machine, options, { tracker, tags }));
+    this.engines = machines.map((machine) => new Engine(trace, machine, options, { tracker, isPaired: objects }));
   }
 
   feed(batch: EventBatch): void {
     if (this.followsObjects) this.tracker.follow(batch);
-    const tagged = this.tags?.tag(batch) ?? batch;
-    for (const engine of this.engines) engine.feed(tagged);
+    for (const engine of this.engines) engine.feed(this.isPaired ? this.tracker.paired : batch);
     this.events += batch.length;
   }
 
   finish(): Run[] {
-    const { trace, machines, events, tags } = this;
+    const { trace, machines, events, tracker } = this;
     return this.engines.map((engine, index) => {
       const output = engine.finish();
-      if (!tags || !this.tracker.hasObjects) return summarise(output, trace, machines[index], events);
-      const { sites, objects } = tags.split(output.accounts.sites ?? []);
+      if (!this.isPaired || tracker.pairs.sites.length === 0) return summarise(output, trace, machines[index], events);
+      const { sites, objects } = splitPairs(output.accounts.sites ?? [], tracker);
       output.accounts.sites = sites;
-      return { ...summarise(output, trace, machines[index], events), objects };
+      return { ...summarise(output, trace, machines[index], events), ...(objects.length > 0 && { objects }) };
     });
   }
 }

@@ -38,9 +38,11 @@ export class RegionSpaces {
   }
 
   warnings(): string[] {
-    const { name } = this.machine;
+    const { name, placement } = this.machine;
+    const limitsNothing = !hasPlacement(this.machine) && placement?.dramCapacity < 2 ** 50;
     return [
       ...this.modes.warnings(),
+      ...(limitsNothing ? ['placement.dramCapacity needs a placement.policy, or nothing moves to DRAM'] : []),
       ...(this.logIsPm ? [`${name} has no on-chip log (log.size), so the log region is timed as ordinary PM`] : []),
     ];
   }

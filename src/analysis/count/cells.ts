@@ -1,4 +1,5 @@
 import { atLeast } from '../../support/columns.js';
+import type { Pairs } from '../../trace/objects/pairs.js';
 import { siteLine } from '../../trace/site-line.js';
 import { StringTable, type Trace } from '../../trace/trace.js';
 import type { SiteCounts, Totals } from './counts.js';
@@ -12,7 +13,7 @@ export function costliestFirst<T extends { totals: Totals }>(rows: T[]): T[] {
   );
 }
 
-/** Numbers the pairs of a user's line and a kind that occur, from 1. A key is a stack's index and a kind's slot. */
+/** Numbers the pairs of a user's line and a kind that occur, from 1. A key is a tracker's pair and a kind's slot. */
 export class Cells {
   private ofKey = new Int32Array(0);
   private readonly ofLineKey = new Map<number, number>();
@@ -20,7 +21,10 @@ export class Cells {
   private readonly lines = new StringTable();
   private readonly lineOfStack: string[] = [];
 
-  constructor(private readonly trace: Trace) {}
+  constructor(
+    private readonly trace: Trace,
+    private readonly pairs: Pairs,
+  ) {}
 
   get length(): number {
     return this.lineKeys.length;
@@ -53,7 +57,8 @@ export class Cells {
   }
 
   private add(key: number): number {
-    const lineKey = (this.lines.intern(this.lineOf(key >> SLOT_BITS)) << SLOT_BITS) | (key & (SLOTS - 1));
+    const lineKey =
+      (this.lines.intern(this.lineOf(this.pairs.siteOf(key >> SLOT_BITS))) << SLOT_BITS) | (key & (SLOTS - 1));
     const cell = this.ofLineKey.get(lineKey) ?? this.lineKeys.push(lineKey) - 1;
     this.ofLineKey.set(lineKey, cell);
     this.ofKey = atLeast(this.ofKey, key + 1);

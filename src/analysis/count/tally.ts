@@ -35,3 +35,16 @@ export function totalsReader(whole: Float64Array, unrecorded: readonly Feature[]
     return totals;
   };
 }
+
+/** Adds up a row of tallies by the group of each one's number. Empty tallies are in no group. */
+export function sumTallies(tallies: Float64Array, groupOf: (index: number) => number): Map<number, Float64Array> {
+  const sums = new Map<number, Float64Array>();
+  for (let key = 0; key < tallies.length; key++) {
+    if (tallies[key] === 0) continue;
+    const group = groupOf(key >> SLOT_BITS);
+    const sum = sums.get(group) ?? new Float64Array(SLOTS);
+    sum[key & (SLOTS - 1)] += tallies[key];
+    sums.set(group, sum);
+  }
+  return sums;
+}

@@ -20,6 +20,6 @@ export async function countAndReplay(
       }
     },
   };
-  const runs = await replayAll(counted, machines, { tracker: counter.objects.tracker });
+  const runs = await replayAll(counted, machines, { tracker: counter.tracker });
   return { counts: counter.result(), runs };
 }

@@ -11,7 +11,7 @@ import { reportSites } from './metrics/profile';
 import { lanes } from './schedule/lanes';
 import { runQueued } from './schedule/scheduler';
 
-export { addTag } from './metrics/objects';
+export { addPair } from './metrics/objects';
 export {
   addrColumn,
   chainColumn,

@@ -2,7 +2,7 @@ import type { Placement } from '../../machine/placement.js';
 import { InputError } from '../../support/errors.js';
 import { byteUnit, inUnit } from '../../support/numbers.js';
 import { addressAt, type EventBatch, withColumns } from '../../trace/batch.js';
-import { isFlush } from '../../trace/kind-names.js';
+import { isFence, isFlush } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import { ObjectTracker, type Resize } from '../../trace/objects/tracker.js';
 import type { Trace } from '../../trace/trace.js';
@@ -48,7 +48,7 @@ export class Placer {
     private readonly shared?: ObjectTracker,
   ) {
     this.tracker = shared ?? new ObjectTracker(trace);
-    this.tracker.everyRow = true;
+    this.tracker.isPlacing = true;
     this.rules = new PlacementRules(trace, this.tracker.map, placement);
     this.pages = new Pages(placement);
   }
@@ -111,12 +111,14 @@ export class Placer {
 
   private placeRows(batch: EventBatch, from: number, to: number): void {
     const { fates } = this;
-    const { origins } = this.tracker;
+    const { origins } = this.tracker.pairs;
+    const pairs = this.tracker.paired.site;
     const { kind, flags } = this.columns;
     for (let row = from; row < to; row++) {
-      const fate = fates[origins[row]];
+      const origin = origins[pairs[row]];
+      const fate = fates[origin];
       if (fate === Fate.StaysInPm && kind[row] <= STORE) this.pmAccesses++;
-      else if (fate !== Fate.StaysInDram) this.placeRow(batch, row, fate);
+      else if (fate !== Fate.StaysInDram) this.placeRow(batch, row, origin);
       else {
         flags[row] |= IN_DRAM;
         if (kind[row] === Kind.Free || kind[row] === Kind.Unmap) {
@@ -126,9 +128,11 @@ export class Placer {
     }
   }
 
-  private placeRow(batch: EventBatch, row: number, fate: Fate): void {
+  private placeRow(batch: EventBatch, row: number, origin: number): void {
     const { kind, flags, gap } = this.columns;
     const what = kind[row];
+    const fate = this.fates[origin];
+    if (isFence(what)) return;
     if (fate === Fate.MovesToPm) {
       flags[row] &= ~IN_DRAM;
       if (what !== Kind.DramLoad && what !== Kind.DramStore) return;
@@ -146,12 +150,12 @@ export class Placer {
       this.noteBytes();
     } else if (what === Kind.Fault) {
       // A recording has no faults for memory that is in no file.
-      if (this.tracker.map.origins[this.tracker.origins[row]].kind === 'mapping') kind[row] = Kind.Compute;
+      if (this.tracker.map.origins[origin].kind === 'mapping') kind[row] = Kind.Compute;
       return;
     }
     flags[row] |= IN_DRAM;
     if (what <= Kind.Rmw) this.movedAccesses++;
-    if (isFlush(what) || what === Kind.NtStore || what === Kind.Msync) this.lost.add(this.tracker.origins[row]);
+    if (isFlush(what) || what === Kind.NtStore || what === Kind.Msync) this.lost.add(origin);
   }
 
   private lossWarning(): string[] {

@@ -57,6 +57,7 @@ export class ObjectMap {
   readonly stretch = { start: 0, end: 0 };
   /** Whether a range was left out because a number cannot hold its addresses. */
   isIncomplete = false;
+  hasDramObjects = false;
   private readonly allocations = new ObjectIndex((origin, bytes) => this.resize(origin, -bytes));
   private readonly regions = new ObjectIndex((origin, bytes) => this.resize(origin, -bytes));
   private readonly objectOfSite = new Map<string, number>();
@@ -103,9 +104,9 @@ export class ObjectMap {
     return this.allocations.narrow(stretch, address) || this.regions.narrow(stretch, address);
   }
 
-  /** The origin of the first allocation that reaches into the range, or else of its first byte. */
-  originIn(from: number, to: number): number {
-    return this.allocations.find(from, to) ? this.allocations.site : this.originAt(from);
+  /** The origin of the first allocation that reaches into the range. */
+  allocationIn(from: number, to: number): number | undefined {
+    return this.allocations.find(from, to) ? this.allocations.site : undefined;
   }
 
   /** The object that holds an address, and how far that is into its allocation or mapping. */
@@ -140,6 +141,7 @@ export class ObjectMap {
       if (origin.kind === kind && origin.memory === memory && origin.within === within) return index;
     }
     const object = stack === 0 && kind === 'mapping' ? NO_OBJECT : this.objectFor(siteLine(this.trace, stack));
+    this.hasDramObjects ||= memory === 'dram' && object !== NO_OBJECT;
     this.originsOfStack.set(stack, [...known, origins.length]);
     return origins.push({ object, stack, kind, memory, within }) - 1;
   }

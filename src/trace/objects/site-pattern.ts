@@ -16,7 +16,7 @@ export class SitePattern {
 
   /** `site` is the object's name, and `stack` that of its allocation. */
   matches(site: string, stack: string): boolean {
-    if (site === this.text) return true;
+    if (site === this.text || this.text === '*') return true;
     return !this.isShownName && stack.split('\n').some((frame) => this.matchesFrame(frame));
   }
 

@@ -1,35 +1,26 @@
-import { addressAt, type EventBatch } from '../batch.js';
-import { isFlush, isStore, KIND_NAMES } from '../kind-names.js';
+import { addressAt, type EventBatch, withColumns } from '../batch.js';
+import { isFence, isFlush, KIND_NAMES } from '../kind-names.js';
 import { Flag, Kind } from '../kinds.js';
 import type { Trace } from '../trace.js';
 import { OBJECT_EVENTS, ObjectMap, OUTSIDE } from './object-map.js';
-
-/** The line of the program that was recorded, whatever machine it is judged on. */
-const LINE_BYTES = 64;
-const RECENT_LINES = 1 << 13;
+import { Pairs } from './pairs.js';
+import { LINE_BYTES, RecentLines } from './recent-lines.js';
 
 // Plain numbers, since an imported enum costs a property load in the inner loop.
-const [LOAD, STORE, IN_DRAM]: number[] = [Kind.Load, Kind.Store, Flag.Dram];
+const [LOAD, STORE, NT_STORE, RMW]: number[] = [Kind.Load, Kind.Store, Kind.NtStore, Kind.Rmw];
+const [IN_DRAM, WHOLE_CACHE, NO_ORIGIN, LINE]: number[] = [Flag.Dram, Flag.WholeCache, OUTSIDE, LINE_BYTES];
+// What an event has to do with objects. The address of the last two may have been rounded down into a neighbour.
+const [NOTHING, CHANGE, FENCE, ACCESS, FLUSH, DRAM_MISS] = [0, 1, 2, 3, 4, 5];
 
-enum Role {
-  None,
-  Access,
-  /** Its address may have been rounded down to its line, and so into a neighbour. */
-  Line,
-  Change,
-}
-
-function roleOf(kind: Kind): Role {
-  if (OBJECT_EVENTS.includes(kind)) return Role.Change;
-  if (isFlush(kind) || kind === Kind.DramLoad || kind === Kind.DramStore) return Role.Line;
-  return kind <= Kind.Prefetch || [Kind.Msync, Kind.Fault, Kind.Invalidate].includes(kind) ? Role.Access : Role.None;
+function roleOf(kind: Kind): number {
+  if (OBJECT_EVENTS.includes(kind)) return CHANGE;
+  if (isFlush(kind)) return FLUSH;
+  if (isFence(kind)) return FENCE;
+  if (kind === Kind.DramLoad || kind === Kind.DramStore) return DRAM_MISS;
+  return kind <= Kind.Prefetch || [Kind.Msync, Kind.Fault, Kind.Invalidate].includes(kind) ? ACCESS : NOTHING;
 }
 
 const ROLES = Uint8Array.from(KIND_NAMES, (_, kind) => roleOf(kind));
-
-function slotOf(low: number): number {
-  return ((low >>> 6) ^ (low >>> 19)) & (RECENT_LINES - 1);
-}
 
 /** The live bytes of an origin change at a row of the batch. */
 export interface Resize {
@@ -38,50 +29,47 @@ export interface Resize {
   bytes: number;
 }
 
-/** Follows a trace batch by batch, and finds the origin of the memory that each event touches. */
+/**
+ * Follows a trace, and gives each event the pair of its site and the origin of its memory in the place of its site.
+ * So whatever counts or times by site does it by object too. A fence is for what its thread flushed last.
+ */
 export class ObjectTracker {
   readonly map: ObjectMap;
-  /** For each row of the latest batch. Filled only if the trace has had an object by then, or `everyRow` is set. */
-  origins = new Uint32Array(0);
-  /** Placement needs every row's memory, and the batch's `resizes`, even before the first object. */
-  everyRow = false;
+  readonly pairs = new Pairs();
+  /** What `follow` gave last. Until the first object, that is the batch itself. */
+  paired!: EventBatch;
+  /** Placement needs the memory of every event, even before the first object, and each batch's `resizes`. */
+  isPlacing = false;
   readonly resizes: Resize[] = [];
+  private readonly lines: RecentLines;
+  private column = new Uint32Array(0);
   private row = 0;
-  /** By a hash of the line: the part of it that was looked up last, as start and end, and that part's origin. */
-  private readonly recentParts = new Float64Array(2 * RECENT_LINES);
-  private readonly recentOrigins = new Uint32Array(RECENT_LINES);
-  /** By a hash of the line: the address of its latest store. */
-  private readonly latestStores = new Float64Array(RECENT_LINES).fill(-1);
+  /** By thread, the origin that its next fence waits for. That of `thread` is kept apart. */
+  private readonly unfencedOf = new Map<number, number>();
+  private thread = 0;
+  private unfenced = OUTSIDE;
 
-  constructor(trace: Trace) {
+  constructor(private readonly trace: Trace) {
     this.map = new ObjectMap(trace, (origin, bytes) => {
-      if (this.everyRow) this.resizes.push({ row: this.row, origin, bytes });
+      if (this.isPlacing) this.resizes.push({ row: this.row, origin, bytes });
     });
+    this.lines = new RecentLines(this.map);
   }
 
-  get hasObjects(): boolean {
-    return this.map.objects.length > 0;
-  }
-
-  follow(batch: EventBatch): void {
+  follow(batch: EventBatch): EventBatch {
+    const { pairs } = this;
+    const siteCount = this.trace.sites.strings.length;
     this.resizes.length = 0;
-    if (!this.everyRow && !this.hasObjects && this.skims(batch)) return;
-    if (this.origins.length !== batch.capacity) this.origins = new Uint32Array(batch.capacity);
-    const { kind, addr, flags, length } = batch;
-    const { origins, recentParts, recentOrigins, latestStores } = this;
-    for (let row = 0; row < length; row++) {
-      const what = kind[row];
-      if (what <= STORE && (flags[row] & IN_DRAM) === 0) {
-        const low = addr[2 * row];
-        const address = addr[2 * row + 1] * 4294967296 + low;
-        const slot = slotOf(low);
-        const isKnown = address >= recentParts[2 * slot] && address < recentParts[2 * slot + 1];
-        origins[row] = isKnown ? recentOrigins[slot] : this.lookUp(address, slot);
-        if (what !== LOAD) latestStores[slot] = address;
-      } else {
-        origins[row] = ROLES[what] === Role.None ? OUTSIDE : this.stepRare(batch, row);
-      }
+    this.paired = batch;
+    if (pairs.sites.length === 0) {
+      if (!this.isPlacing && this.skims(batch)) return batch;
+      pairs.start(siteCount);
     }
+    pairs.makeRoom(siteCount);
+    if (this.column.length !== batch.capacity) this.column = new Uint32Array(batch.capacity);
+    this.pairRows(batch);
+    this.paired = withColumns(batch, { site: this.column });
+    return this.paired;
   }
 
   /** Takes a batch that makes no object by its regions alone, so that a trace without any pays next to nothing. */
@@ -97,54 +85,60 @@ export class ObjectTracker {
     return true;
   }
 
-  private lookUp(address: number, slot: number): number {
-    const { map, recentParts } = this;
-    const origin = map.originAt(address);
-    const line = Math.floor(address / LINE_BYTES) * LINE_BYTES;
-    recentParts[2 * slot] = Math.max(line, map.stretch.start);
-    recentParts[2 * slot + 1] = Math.min(line + LINE_BYTES, map.stretch.end);
-    this.recentOrigins[slot] = origin;
+  private pairRows(batch: EventBatch): void {
+    const { kind, addr, flags, site, length } = batch;
+    const { column, lines, pairs } = this;
+    const { latest } = pairs;
+    for (let row = 0; row < length; row++) {
+      const what = kind[row];
+      let origin = NO_ORIGIN;
+      if (what <= STORE && (flags[row] & IN_DRAM) === 0) {
+        const low = addr[2 * row];
+        const address = addr[2 * row + 1] * 4294967296 + low;
+        origin = lines.originAt(address, low);
+        if (what !== LOAD) lines.noteStore(address, low);
+      } else if (ROLES[what] !== NOTHING) origin = this.originOfOther(batch, row, ROLES[what]);
+      const at = 2 * site[row];
+      column[row] = latest[at] === origin ? latest[at + 1] : pairs.of(site[row], origin);
+    }
+  }
+
+  private originOfOther(batch: EventBatch, row: number, role: number): number {
+    if (role === CHANGE) return this.change(batch, row);
+    if (role === FENCE) return this.swapUnfenced(batch.thread[row], NO_ORIGIN);
+    const { lines, map } = this;
+    const kind = batch.kind[row];
+    const size = batch.size[row];
+    const isInDram = (batch.flags[row] & IN_DRAM) !== 0 || role === DRAM_MISS;
+    if ((isInDram && !map.hasDramObjects) || batch.flags[row] & WHOLE_CACHE || (kind === RMW && size === 0))
+      return NO_ORIGIN;
+    const low = batch.addr[2 * row];
+    const address = batch.addr[2 * row + 1] * 4294967296 + low;
+    if (kind >= STORE && kind <= RMW) lines.noteStore(address, low);
+    const isLine = role !== ACCESS && size <= LINE && (low & (LINE - 1)) === 0;
+    const found = isLine ? lines.originOfLine(address, low, role === FLUSH) : lines.originAt(address, low);
+    // What lies beside a PM object in its line, such as the allocator's books, is no part of it.
+    const origin = isInDram && map.origins[found].memory !== 'dram' ? NO_ORIGIN : found;
+    if (role === FLUSH || kind === NT_STORE) this.swapUnfenced(batch.thread[row], origin);
     return origin;
   }
 
-  private originAt(address: number, slot: number): number {
-    const isKnown = address >= this.recentParts[2 * slot] && address < this.recentParts[2 * slot + 1];
-    return isKnown ? this.recentOrigins[slot] : this.lookUp(address, slot);
+  private change(batch: EventBatch, row: number): number {
+    this.row = row;
+    this.map.step(batch, row);
+    // The first region changes what all other memory is.
+    this.lines.forget(addressAt(batch, row), batch.kind[row] === Kind.Region ? Infinity : batch.size[row]);
+    return OUTSIDE;
   }
 
-  private stepRare(batch: EventBatch, row: number): number {
-    const kind = batch.kind[row];
-    const size = batch.size[row];
-    const address = addressAt(batch, row);
-    if (ROLES[kind] === Role.Change) {
-      this.row = row;
-      this.map.step(batch, row);
-      this.forget(address, kind === Kind.Region ? Infinity : size);
-      return OUTSIDE;
+  private swapUnfenced(thread: number, origin: number): number {
+    let earlier = this.unfenced;
+    if (thread !== this.thread) {
+      this.unfencedOf.set(this.thread, earlier);
+      this.thread = thread;
+      earlier = this.unfencedOf.get(thread) ?? OUTSIDE;
     }
-    if (batch.flags[row] & Flag.WholeCache || (kind === Kind.Rmw && size === 0)) return OUTSIDE;
-    const slot = slotOf(batch.addr[2 * row]);
-    if (isStore(kind)) this.latestStores[slot] = address;
-    const isLine = ROLES[kind] === Role.Line && size <= LINE_BYTES && (batch.addr[2 * row] & (LINE_BYTES - 1)) === 0;
-    const origin = isLine ? this.originOfLine(address, slot, isFlush(kind)) : this.originAt(address, slot);
-    // What lies beside a PM object in its line, such as the allocator's books, is no part of it.
-    const isInDram = (batch.flags[row] & Flag.Dram) !== 0 || kind === Kind.DramLoad || kind === Kind.DramStore;
-    return isInDram && this.map.origins[origin].memory !== 'dram' ? OUTSIDE : origin;
-  }
-
-  /** A flush is for the object that was stored to last in its line. Failing that, a line is its first allocation's. */
-  private originOfLine(line: number, slot: number, flushes: boolean): number {
-    const stored = this.latestStores[slot];
-    if (flushes && stored >= line && stored < line + LINE_BYTES) return this.originAt(stored, slot);
-    const origin = this.originAt(line, slot);
-    const isWhole = this.recentParts[2 * slot + 1] === line + LINE_BYTES;
-    return isWhole ? origin : this.map.originIn(line, line + LINE_BYTES);
-  }
-
-  private forget(from: number, bytes: number): void {
-    const { recentParts } = this;
-    if (bytes >= RECENT_LINES * LINE_BYTES || from + bytes > Number.MAX_SAFE_INTEGER) recentParts.fill(0);
-    else
-      for (let at = from; at < from + bytes + LINE_BYTES; at += LINE_BYTES) recentParts[2 * slotOf(at >>> 0) + 1] = 0;
+    this.unfenced = origin;
+    return earlier;
   }
 }
