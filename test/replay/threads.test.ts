@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { loadMachine } from '../../src/machine/load.js';
 import { LIMITS } from '../../src/trace/limits.js';
 import { clwb, load, operation, persist, run, store, times } from './helpers.js';
 
@@ -48,6 +49,25 @@ test('a line that another core has written comes from that core, and a store tak
   expect(pm.requestedBytes).toBe(64);
   expect(caches[0].misses).toBe(3);
   expect(threads.map(({ stallNs }) => stallNs.coherence > 20)).toEqual([true, true]);
+});
+
+test('a line changes its owner once at a time, but any number of cores can share it at once', async () => {
+  const everyThread = (make) => times(50, () => times(8, make));
+  const contended = await run(
+    everyThread((thread) => ({ kind: 'rmw', addr: 0, thread, gap: 200 })),
+    NS,
+  );
+  const apart = await run(
+    everyThread((thread) => ({ kind: 'rmw', addr: 4096 * thread, thread, gap: 200 })),
+    NS,
+  );
+  const { coherenceNs } = (await loadMachine('optane-100')).cpu;
+  expect(contended.timeNs / (50 * 8 * coherenceNs)).toBeCloseTo(1, 1);
+  expect(apart.timeNs).toBeLessThan(0.6 * contended.timeNs);
+
+  const readers = times(8, (index) => [acquire(1 + index), load(0, { thread: 1 + index })]);
+  const { threads } = await run([load(0), release(0), ...readers]);
+  expect(Math.max(...threads.map(({ stallNs }) => stallNs.coherence ?? 0))).toBeLessThan(3 * coherenceNs);
 });
 
 test("a flush finds a dirty line in another core's cache", async () => {

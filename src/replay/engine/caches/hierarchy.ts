@@ -24,6 +24,8 @@ export function takeEvictedCount(): i32 {
 let takenFromPeer = false;
 /** Whether the latest line that came from a peer came from another socket. */
 export let peerWasFar = false;
+/** Whether that transfer gave the line an owner or took it from one, and did not just add a sharer. */
+export let ownerChanged = false;
 /** By level: what the access under way got back from each cache that it missed. */
 const pushedOut = new StaticArray<u64>(LEVEL_COUNT);
 
@@ -104,7 +106,8 @@ function shareFromPeer(core: Core, line: u64): bool {
     else others &= ~peer.bit;
   }
   store<u64>(record, others | core.bit);
-  if (tags & DIRTY) passDown(core, PRIVATE_LEVELS, line, DIRTY);
+  ownerChanged = (tags & DIRTY) !== 0;
+  if (ownerChanged) passDown(core, PRIVATE_LEVELS, line, DIRTY);
   return tags !== 0;
 }
 
@@ -113,6 +116,7 @@ function shareFromFarSocket(core: Core, line: u64): bool {
   const tags = probeFarSockets(core, line, false);
   noteEvicted(line, tags & DIRTY);
   if (tags) peerWasFar = true;
+  ownerChanged = (tags & DIRTY) !== 0;
   return tags !== 0;
 }
 
@@ -215,6 +219,7 @@ function writeAmongPeers(core: Core, line: u64): i32 {
   const source = fetch(core, 0, line, DIRTY, 1);
   if (!takenFromPeer) return source;
   takenFromPeer = false;
+  ownerChanged = true;
   return FROM_PEER;
 }
 

@@ -39,7 +39,7 @@ let lingerNs: f64 = 0;
 export function transfer(thread: Thread, line: u64, source: i32, start: f64): f64 {
   let done: f64;
   if (source === FROM_MEMORY) done = readMemory(thread, line, start);
-  else done = source === FROM_PEER ? fromPeer(thread.core, start) : start + levels[source].latencyNs;
+  else done = source === FROM_PEER ? fromPeer(thread.core, line, start) : start + levels[source].latencyNs;
   lingerNs = source === FROM_MEMORY ? FILL_TURNAROUND_NS : 0;
   for (let index = 0, lines = takeEvictedCount(); index < lines; index++) {
     done = later(done, writeMemory(thread, evicted[index], start));

@@ -1,9 +1,11 @@
-import { peerWasFar } from '../caches/hierarchy';
+import { ownerChanged, peerWasFar } from '../caches/hierarchy';
 import { Core } from '../caches/levels';
 import { HAS_FAR_MEMORY, MEMORY_SOCKETS } from '../caches/sockets';
 import { setting } from '../host';
 import { FIXED_TIMING } from '../settings';
 import { Calendar } from '../structures/calendar';
+import { later } from '../structures/later';
+import { RecentTimes } from '../structures/recent';
 
 // The way between cores, and between sockets.
 
@@ -31,7 +33,13 @@ export function writeAcross(toSocket: i32, time: f64): f64 {
   return sent(toSocket, time) + CROSSING_NS + OWNERSHIP_NS;
 }
 
-/** When a core has the line that it has just found in another's caches. */
-export function fromPeer(core: Core, time: f64): f64 {
-  return peerWasFar ? readAcross(core.socket, time + COHERENCE_NS) : time + COHERENCE_NS;
+/** When the latest change of each line's owner is over. */
+const handovers = new RecentTimes(10);
+
+/** When a core has the line that it has just found in another's caches. A line changes its owner once at a time. */
+export function fromPeer(core: Core, line: u64, time: f64): f64 {
+  const nearAt = (FIXED_TIMING ? time : later(time, handovers.timeOf(line))) + COHERENCE_NS;
+  const done = peerWasFar ? readAcross(core.socket, nearAt) : nearAt;
+  if (ownerChanged) handovers.note(line, done);
+  return done;
 }
