@@ -19,5 +19,6 @@ if [ ! -f dist/report/page/main.js ] ||
   touch dist/report/page/main.js
 fi
 node dist/machine/compile-presets.js
+node .config/bundle-commands.mjs
 node dist/cli/main.js help >dist/cli/help.txt
 chmod +x dist/cli/main.js

@@ -1,16 +1,8 @@
-import { readdirSync } from 'node:fs';
 import yargs from 'yargs';
 import { InputError } from '../support/errors.js';
 import { VERSION } from '../support/package.js';
 import type { Command } from './command.js';
 import { COMPLETION, groupedHelp, INTRODUCTION } from './help.js';
-
-/** Each file in commands/ is the command of its name. Only the one that was asked for is loaded. */
-async function loadCommands(wanted: string | undefined): Promise<Command[]> {
-  const files = readdirSync(new URL('commands', import.meta.url)).filter((file) => file.endsWith('.js'));
-  const chosen = files.includes(`${wanted}.js`) ? [`${wanted}.js`] : files;
-  return Promise.all(chosen.map(async (file) => (await import(`./commands/${file}`)).default));
-}
 
 /** yargs drops a lone dash, so it is spelt out: standard input, or after -o standard output. */
 function spellOutDashes(given: string[]): string[] {
@@ -20,8 +12,7 @@ function spellOutDashes(given: string[]): string[] {
   });
 }
 
-export async function dispatch(args: string[], width: number): Promise<void> {
-  const commands = await loadCommands(args[0]);
+export async function dispatch(commands: Command[], args: string[], width: number): Promise<void> {
   if (/^(--help|-h|help)$/.test(args.join(' '))) {
     process.stdout.write(groupedHelp(commands, width));
     return;

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { existsSync, readFileSync } from 'node:fs';
-import { InputError, systemCause } from '../support/errors.js';
+import { createRequire } from 'node:module';
+import { systemCause } from '../support/errors.js';
 import { printError } from './messages.js';
 
 const FULL_WIDTH = 120;
@@ -8,11 +9,22 @@ const FULL_WIDTH = 120;
 const HELP = new URL('help.txt', import.meta.url);
 
 function fail(error: unknown): void {
-  const cause = error instanceof InputError ? error.message : systemCause(error);
+  // A bundle has its own class of this name.
+  const cause = error instanceof Error && error.name === 'InputError' ? error.message : systemCause(error);
   if (cause === undefined) throw error;
   const { path } = error as NodeJS.ErrnoException;
   printError(path ? `${path}: ${cause}` : cause);
   process.exit(2);
+}
+
+/** The build has bundled the commands that are run most, which halves their start. */
+async function run(args: string[], width: number): Promise<void> {
+  const bundled = `./bundled/${args[0]}.cjs`;
+  if (/^[a-z]+$/.test(args[0]) && existsSync(new URL(bundled, import.meta.url))) {
+    return createRequire(import.meta.url)(bundled).run(args, width);
+  }
+  const [{ dispatch }, { loadCommands }] = await Promise.all([import('./dispatch.js'), import('./load-commands.js')]);
+  return dispatch(await loadCommands(args[0]), args, width);
 }
 
 // A reader that has seen enough, such as `head`, is no error.
@@ -24,5 +36,5 @@ const width = Math.min(FULL_WIDTH, process.stdout.columns || FULL_WIDTH);
 if (/^(--help|-h)$/.test(args.join(' ')) && width === FULL_WIDTH && existsSync(HELP)) {
   process.stdout.write(readFileSync(HELP));
 } else {
-  await (await import('./dispatch.js')).dispatch(args, width).catch(fail);
+  await run(args, width).catch(fail);
 }
