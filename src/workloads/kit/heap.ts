@@ -2,6 +2,7 @@ import { InputError } from '../../support/errors.js';
 import { hex } from '../../trace/batch.js';
 import type { MemoryType } from '../../trace/regions.js';
 import { Region, roundUp } from './region.js';
+import { SlotTable } from './slot-table.js';
 
 /** Contents are kept in chunks this small, so that scattered writes over gigabytes take little memory. */
 const CHUNK = 256;
@@ -18,7 +19,7 @@ export class Heap {
   bytes = new Uint8Array(64 * CHUNK);
   view = new DataView(this.bytes.buffer);
   /** The slot in `bytes` of each chunk of the address space, and the chunk in each slot. */
-  private slots = new Int32Array(0);
+  private readonly slots = new SlotTable();
   private readonly chunks: number[] = [0];
   private end = FIRST_ADDRESS;
 
@@ -30,11 +31,7 @@ export class Heap {
     this.end = roundUp(region.base + region.size + 1, REGION_ALIGNMENT);
     if (this.end > MOST_ADDRESSES) throw new InputError("a workload's regions can have at most 64 GiB in all");
     this.regions.push(region);
-    if (this.end / CHUNK > this.slots.length) {
-      // With room for the small regions that often follow a large one. Untouched slots take no memory.
-      this.slots = new Int32Array(Math.min(2 * this.end, MOST_ADDRESSES) / CHUNK);
-      for (let slot = 1; slot < this.chunks.length; slot++) this.slots[this.chunks[slot]] = slot;
-    }
+    this.slots.reserve(this.end / CHUNK);
     return region;
   }
 
@@ -47,14 +44,14 @@ export class Heap {
 
   /** Where in `bytes` an address can be read, up to the end of its chunk. */
   readable(address: number): number {
-    const slot = this.slots[Math.floor(address / CHUNK)];
+    const slot = this.slots.get(Math.floor(address / CHUNK));
     if (!(slot > 0)) this.regionAt(address);
     return slot * CHUNK + (address & (CHUNK - 1));
   }
 
   /** The same for writing. Call it before taking `bytes` or `view`. */
   writable(address: number): number {
-    const slot = this.slots[Math.floor(address / CHUNK)];
+    const slot = this.slots.get(Math.floor(address / CHUNK));
     return (slot > 0 ? slot : this.addChunk(address)) * CHUNK + (address & (CHUNK - 1));
   }
 
@@ -105,7 +102,7 @@ export class Heap {
   /** Makes every byte zero again, at a cost that follows what was written. */
   clear(): void {
     this.bytes.fill(0, CHUNK, this.chunks.length * CHUNK);
-    while (this.chunks.length > 1) this.slots[this.chunks.pop() as number] = 0;
+    while (this.chunks.length > 1) this.slots.set(this.chunks.pop() as number, 0);
   }
 
   /** The written ranges outside DRAM as [address, size], ascending, none longer than `mostBytes`. */
@@ -133,7 +130,7 @@ export class Heap {
       this.growTo(2 * this.bytes.length);
     }
     const chunk = Math.floor(address / CHUNK);
-    this.slots[chunk] = this.chunks.length;
+    this.slots.set(chunk, this.chunks.length);
     return this.chunks.push(chunk) - 1;
   }
 }
