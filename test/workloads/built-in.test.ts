@@ -104,6 +104,30 @@ test.each([1, 7])('lookups in groups of %i each read a header and a pair', async
   expect(events.filter(({ kind, size }) => kind === 'load' && size === 16).length).toBeGreaterThanOrEqual(100);
 });
 
+test('an FP-Tree of any shape finds every key after its splits, through inner nodes that recovery rebuilt', async () => {
+  const shapes = fc.record({
+    leaves: fc.integer({ min: 3, max: 9 }),
+    loaded: fc.integer({ min: 1, max: 32 }),
+    fanout: fc.integer({ min: 4, max: 7 }),
+    group: fc.integer({ min: 1, max: 3 }),
+  });
+  const property = fc.asyncProperty(shapes, async (shape) => {
+    const { counters } = await recoveredAtEnd('fptree', { ...shape, ops: 600 });
+    expect(shape.leaves + counters.splits).toBeGreaterThanOrEqual(600 / 32);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 12 });
+});
+
+test('each blinker changes four fields in every step, and a field of plain memory is a byte', async () => {
+  const storesOf = async (scheme) =>
+    (await allEvents(await traceOf('life', { scheme, board: 'blinkers', side: 14, ops: 3 }))).filter(
+      ({ kind, size }) => kind === 'store' && size === 1,
+    );
+  expect(await storesOf('mcl-2txids')).toHaveLength(4 * 4 * 3);
+  const addresses = (await storesOf('volatile')).map(({ addr }) => Number(addr));
+  expect(Math.max(...addresses) - Math.min(...addresses)).toBeLessThan(14 * 14);
+});
+
 test('a chase follows stored pointers round its whole cycle', async () => {
   const events = await allEvents(await traceOf('stream', { access: 'chase', span: '16KiB', block: 256, ops: 128 }));
   const loads = events.filter(({ kind }) => kind === 'load');
@@ -122,7 +146,8 @@ test.each([
   ['list', { scheme: 'cltx-single' }, 'only one line'],
   ['life', { scheme: 'cltx-single' }, 'only one line'],
   ['page-flush', { dirty: 257 }, 'a page has 256 lines'],
-  ['fptree', { leaves: 1, ops: 17 }, 'leaves=2'],
+  ['fptree', { leaves: 1, ops: 17, inner: false }, 'room for 16 inserts'],
+  ['fptree', { leaves: 1, group: 2 }, 'leaves=2'],
   ['stream', { block: 100 }, 'multiple of 64'],
   ['mwcas', { width: 17 }, 'only 16 words'],
   ['log', { ops: 1e12 }, 'at most 64 GiB'],

@@ -16,6 +16,7 @@ export const SOUND = [
   ...each('update', 'algorithm', ['cow', 'log', 'fam'], { size: 16, items: 2, ops: 9 }),
   ...each('update', 'algorithm', ['cow', 'log', 'fam'], { size: 38, items: 2, ops: 5, pattern: 'random', reads: 0.2 }),
   ['fptree', { leaves: 2, ops: 4 }],
+  ['fptree', { leaves: 4, loaded: 32, fanout: 4, ops: 1 }],
   ...each('fptree', 'interleave', ['reads', 'writes', 'both'], { group: 2, leaves: 3, ops: 5 }),
   ...each('pair', 'scheme', ['cltx-single', 'mcl-2txids-uncorrected', ...MULTI_LINE], { ops: 4 }),
   ...each('list', 'scheme', MULTI_LINE, { at: 'head', ops: 4 }),

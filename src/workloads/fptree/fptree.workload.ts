@@ -1,92 +1,131 @@
-import { complete, defineWorkload, ensure, InputError, mix, param, type Thread } from '../kit/index.js';
+import {
+  complete,
+  defineWorkload,
+  ensure,
+  InputError,
+  mix,
+  type Params,
+  param,
+  type Setup,
+  type Thread,
+} from '../kit/index.js';
+import { InnerNodes } from './inner-nodes.js';
 import { interleave } from './interleave.js';
-import { bulkLoad, type Coroutine, type Interleaving, insert, keysOf, LEAF_BYTES, lookup, SLOTS } from './leaf.js';
+import { bulkLoad, type Coroutine, type Interleaving, keysOf, LEAF_BYTES, type Pair, PLAIN, SLOTS } from './leaf.js';
+import { FpTree, KEYS_PER_RANGE } from './tree.js';
 
-/** Leaves start half full. Leaf n holds the keys from n * SLOTS + 1. */
-const LOADED = SLOTS / 2;
+const specs = {
+  operation: param.choice('insert', 'What to do', ['insert', 'lookup']),
+  interleave: param.choice('both', 'Which stalls a group shares', ['reads', 'writes', 'both']),
+  group: param.whole(1, 'Operations in flight; 1 is the plain code, with no coroutines', { min: 1, max: 1024 }),
+  fence: param.choice('sfence', "The fence of an insert's barriers", ['sfence', 'mfence']),
+  leaves: param.whole(64, 'Leaves at the start, whose ranges of keys are visited in turn', { min: 1, max: 2 ** 20 }),
+  loaded: param.whole(SLOTS / 2, 'Keys in each of them', { min: 1, max: SLOTS }),
+  inner: param.flag(true, 'Find leaves through inner nodes, and split full ones; without, leaves alone are timed'),
+  fanout: param.whole(64, 'The most children of an inner node', { min: 4, max: 4096 }),
+  span: param.bytes(0, 'Spread the leaves over this much memory; 0 packs them'),
+  memory: param.choice('pm', 'Where the leaves are; dram is for lookups', ['pm', 'dram']),
+  ops: param.whole(1000, 'Operations'),
+};
+type Values = Params<typeof specs>;
 
-function keyAt(leaf: number, place: number): number {
-  return leaf * SLOTS + place + 1;
+/** Odd, so that it scatters a range's keys and makes no two alike. */
+const SCATTER = 0x9e3779b1;
+
+/** The n-th pair to go into a range of keys. */
+function pairOf(range: number, n: number): Pair {
+  const key = range * KEYS_PER_RANGE + (Math.imul(n, SCATTER) >>> 0);
+  return [key, mix(n, range)];
 }
 
-function* checkedLookup(t: Thread, leaf: number, key: number, interleaving: Interleaving): Coroutine {
-  const value = yield* lookup(t, leaf, key, interleaving);
-  ensure(value === mix(key, 1), () => `the key ${key} has the value ${value}`);
+function* checkedLookup(t: Thread, tree: FpTree, [key, value]: Pair, interleaving: Interleaving): Coroutine {
+  const found = yield* tree.lookup(t, key, interleaving);
+  ensure(found === value, () => `the key ${key} has the value ${found}, not ${value}`);
+}
+
+function checkParams({ operation, leaves, loaded, inner, group, memory, ops }: Values): void {
+  if (operation === 'insert' && memory === 'dram') throw new InputError('fptree: inserts need memory=pm');
+  if (leaves < group) throw new InputError(`fptree: this group needs leaves=${group} or more`);
+  if (operation === 'insert' && !inner && ops > leaves * (SLOTS - loaded)) {
+    throw new InputError(
+      `fptree: without inner nodes, these leaves have room for ${leaves * (SLOTS - loaded)} inserts`,
+    );
+  }
+}
+
+/** Returns the leaves in the order of their keys, which is a random order in memory. */
+function loadLeaves({ params: { leaves, loaded, span, memory }, t, pm, dram }: Setup<Values>): number[] {
+  const places = Math.max(1, Math.floor(span / leaves / LEAF_BYTES));
+  const { base } = (memory === 'pm' ? pm : dram)('leaves', leaves * places * LEAF_BYTES);
+  const addresses = t.random.shuffle(
+    Array.from({ length: leaves }, (_, n) => base + (n * places + t.random.below(places)) * LEAF_BYTES),
+  );
+  for (const [range, address] of addresses.entries()) {
+    const pairs = Array.from({ length: loaded }, (_, n) => pairOf(range, n));
+    bulkLoad(t, address, pairs, addresses[range + 1] ?? 0);
+  }
+  return addresses;
 }
 
 export default defineWorkload({
   name: 'fptree',
-  description: 'Inserts or lookups on FP-Tree leaves, interleaved by coroutines (van Renen et al., 3.5)',
-  params: {
-    operation: param.choice('insert', 'What to do', ['insert', 'lookup']),
-    interleave: param.choice('both', 'Which stalls a group shares', ['reads', 'writes', 'both']),
-    group: param.whole(1, 'Operations in flight; 1 is the plain code, with no coroutines', { min: 1, max: 1024 }),
-    leaves: param.whole(64, 'Leaves, visited in turn in a random order', { min: 1, max: 2 ** 20 }),
-    span: param.bytes(0, 'Spread the leaves over this much memory; 0 packs them'),
-    memory: param.choice('pm', 'Where the leaves are; dram is for lookups', ['pm', 'dram']),
-    ops: param.whole(1000, 'Operations'),
+  description: 'Inserts or lookups on an FP-Tree, interleaved by coroutines (van Renen et al., 3.5)',
+  chains: true,
+  params: specs,
+
+  setup(setup) {
+    const { params, t, pm, dram } = setup;
+    checkParams(params);
+    const addresses = loadLeaves(setup);
+    if (!params.inner) return new FpTree(addresses);
+    // A loaded leaf may split at once, and any other after it has gained half a leaf of keys.
+    const splits = params.operation === 'insert' ? params.leaves + Math.ceil(params.ops / (SLOTS / 2)) : 1;
+    const nodes = dram('inner nodes', InnerNodes.bytesFor(params.leaves + splits, params.fanout));
+    const spareLeaves = pm('spare leaves', splits * LEAF_BYTES);
+    const tree = new FpTree(addresses, { inner: new InnerNodes(nodes, params.fanout), spareLeaves });
+    tree.recover(t);
+    return tree;
   },
 
-  setup({ params: { operation, leaves, group, span, memory, ops }, t, pm, dram }) {
-    const least = Math.max(group, operation === 'insert' ? Math.ceil(ops / (SLOTS - LOADED)) : 0);
-    if (leaves < least) throw new InputError(`fptree: these ops and this group need leaves=${least} or more`);
-    if (operation === 'insert' && memory === 'dram') throw new InputError('fptree: inserts need memory=pm');
-    const places = Math.max(1, Math.floor(span / leaves / LEAF_BYTES));
-    const { base } = (memory === 'pm' ? pm : dram)('leaves', leaves * places * LEAF_BYTES);
-    const addresses = Array.from(
-      { length: leaves },
-      (_, n) => base + (n * places + t.random.below(places)) * LEAF_BYTES,
-    );
-    for (const [leaf, address] of t.random.shuffle(addresses).entries()) {
-      const keys = Array.from({ length: LOADED }, (_, place) => keyAt(leaf, place));
-      bulkLoad(
-        t,
-        address,
-        keys.map((key) => [key, mix(key, 1)]),
-      );
-    }
-    return addresses;
-  },
-
-  *run(t, addresses, { operation, interleave: shared, group, leaves, ops }) {
+  *run(t, tree, { operation, interleave: shared, group, fence, leaves, loaded, ops }) {
     const inserts = operation === 'insert';
-    const interleaving = { reads: group > 1 && shared !== 'writes', writes: group > 1 && shared !== 'reads' };
-    const pauses = (interleaving.reads ? (inserts ? 1 : 2) : 0) + (inserts && interleaving.writes ? 2 : 0);
+    const interleaving: Interleaving = {
+      reads: group > 1 && shared !== 'writes',
+      writes: group > 1 && shared !== 'reads',
+      fence: fence === 'sfence' ? PLAIN.fence : () => t.mfence(),
+    };
+    const pauses = (interleaving.reads ? 2 : 0) + (inserts && interleaving.writes ? 2 : 0);
 
+    // The operations of a group have different ranges, and so different leaves.
     function start(op: number): Coroutine {
-      const leaf = op % leaves;
-      const key = keyAt(leaf, inserts ? LOADED + Math.floor(op / leaves) : t.random.below(LOADED));
-      if (inserts) return insert(t, addresses[leaf], key, mix(key, 1), interleaving);
-      return checkedLookup(t, addresses[leaf], key, interleaving);
+      if (inserts) return tree.insert(t, pairOf(op % leaves, loaded + Math.floor(op / leaves)), interleaving);
+      return checkedLookup(t, tree, pairOf(op % leaves, t.random.below(loaded)), interleaving);
     }
 
     for (let first = 0; first < ops; first += group) {
       const coroutines = Array.from({ length: Math.min(group, ops - first) }, (_, index) => start(first + index));
       if (group > 1) t.begin('group');
-      interleave(t, operation, coroutines, pauses + 1);
+      interleave(t, operation, coroutines, pauses + 1, interleaving);
       if (group > 1) t.end();
       yield;
     }
   },
 
-  // An insert takes effect with one atomic store, so there is nothing to repair.
-  recover() {},
+  recover(t, tree, { memory }) {
+    if (memory === 'pm') tree.recover(t);
+  },
 
-  invariant(t, addresses, { begun, finished }, { operation, group, leaves, ops, memory }) {
+  invariant(t, tree, { begun, finished }, { operation, group, leaves, loaded, ops, memory }) {
     if (memory === 'dram') return;
-    /** How many keys a leaf holds after that many groups. */
-    const held = (leaf: number, groups: number): number =>
-      LOADED + (operation === 'insert' ? Math.ceil((Math.min(ops, groups * group) - leaf) / leaves) : 0);
-    for (const [leaf, address] of addresses.entries()) {
-      const keys = keysOf(t, address);
-      ensure(keys.length >= held(leaf, finished()), `leaf ${leaf} has lost a finished insert`);
-      ensure(keys.length <= held(leaf, begun()), `leaf ${leaf} holds a key that was never inserted`);
-      ensure(
-        keys.every((key, place) => key === keyAt(leaf, place)),
-        `leaf ${leaf} has a used slot without its key`,
-      );
-      const newest = keyAt(leaf, keys.length - 1);
-      complete(checkedLookup(t, address, newest, { reads: false, writes: false }));
+    const counts = new Uint32Array(leaves);
+    for (const leaf of tree.leaves(t)) for (const key of keysOf(t, leaf)) counts[Math.floor(key / KEYS_PER_RANGE)]++;
+    /** How many keys a range holds after that many groups. */
+    const held = (range: number, groups: number): number =>
+      loaded + (operation === 'insert' ? Math.ceil((Math.min(ops, groups * group) - range) / leaves) : 0);
+    for (const [range, count] of counts.entries()) {
+      ensure(count >= held(range, finished()), `range ${range} has lost a finished insert`);
+      ensure(count <= held(range, begun()), `range ${range} holds a key twice, or one that was never inserted`);
+      for (let n = 0; n < count; n++) complete(checkedLookup(t, tree, pairOf(range, n), PLAIN));
     }
   },
 });

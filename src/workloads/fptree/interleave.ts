@@ -1,5 +1,5 @@
 import type { Thread } from '../kit/index.js';
-import type { Coroutine } from './leaf.js';
+import type { Coroutine, Interleaving } from './leaf.js';
 
 /** Suspending a coroutine and resuming the next. */
 const SWITCH_INSTRUCTIONS = 20;
@@ -8,7 +8,13 @@ const SWITCH_INSTRUCTIONS = 20;
  * Resumes the coroutines in turn, `rounds` times, with one fence for a round in which any asks for it.
  * Operations cannot overlap on a thread, so the work is cut into as many equal slices, each named `operation`.
  */
-export function interleave(t: Thread, operation: string, coroutines: Coroutine[], rounds: number): void {
+export function interleave(
+  t: Thread,
+  operation: string,
+  coroutines: Coroutine[],
+  rounds: number,
+  { fence }: Interleaving,
+): void {
   const size = coroutines.length;
   let wantsFence = false;
   for (let turn = 0; turn < size * rounds; turn++) {
@@ -16,7 +22,7 @@ export function interleave(t: Thread, operation: string, coroutines: Coroutine[]
     if (rounds > 1) t.compute(SWITCH_INSTRUCTIONS);
     if (coroutines[turn % size].next().value === 'fence') wantsFence = true;
     if (wantsFence && (turn + 1) % size === 0) {
-      t.fence();
+      fence(t);
       wantsFence = false;
     }
     if ((turn + 1) % rounds === 0) t.end();
