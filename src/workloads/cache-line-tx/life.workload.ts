@@ -1,4 +1,4 @@
-import { defineWorkload, ensure, param, type Random, sameBytes, type Thread } from '../kit/index.js';
+import { defineWorkload, ensure, LINE, param, type Random, sameBytes, type Thread } from '../kit/index.js';
 import { ensureKept, makeCells, schemeParam } from './cells.js';
 import { type Scheme, Volatile } from './scheme.js';
 
@@ -10,12 +10,19 @@ const GLIDER = [
   [2, 2],
 ];
 const DENSITY = 0.35;
-/** Counting a field's neighbours, and the rule. */
-const INSTRUCTIONS_PER_FIELD = 20;
+/** A blinker is three fields in a row, of which four change in each step. This many fields apart, two do not meet. */
+const BLINKER_SPACING = 9;
+const BOARDS = ['glider', 'blinkers', 'dense'] as const;
 
-function firstBoard(kind: 'glider' | 'dense', side: number, random: Random): Uint8Array {
+function firstBoard(kind: (typeof BOARDS)[number], side: number, random: Random): Uint8Array {
   const board = new Uint8Array(side * side);
   if (kind === 'dense') return board.map(() => Number(random.fraction() < DENSITY));
+  if (kind === 'blinkers') {
+    for (let y = 1; y + 4 <= side; y += BLINKER_SPACING) {
+      for (let x = 0; x + 5 <= side; x += BLINKER_SPACING) board.fill(1, y * side + x, y * side + x + 3);
+    }
+    return board;
+  }
   for (const [x, y] of GLIDER) board[y * side + x] = 1;
   return board;
 }
@@ -32,11 +39,15 @@ function nextBoard(board: Uint8Array, side: number): Uint8Array {
   });
 }
 
-/** Cell 0 counts the steps; the fields follow it. */
-function readBoard(t: Thread, cells: Scheme, side: number): Uint8Array {
+/** Cell 0 counts the steps. Each field has a cell after it, but in plain memory only a byte. */
+function placeOf(cells: Scheme, field: number): number {
+  return cells.lineOf(1) + field * (cells instanceof Volatile ? 1 : LINE);
+}
+
+function readBoard(t: Thread, cells: Scheme, side: number, work = 0): Uint8Array {
   return new Uint8Array(side * side).map((_, field) => {
-    t.compute(INSTRUCTIONS_PER_FIELD);
-    return t.load(cells.view(t, cells.lineOf(1 + field)));
+    t.compute(work);
+    return t.loadNarrow(cells.view(t, placeOf(cells, field)), 1);
   });
 }
 
@@ -45,8 +56,13 @@ export default defineWorkload({
   description: "Conway's Game of Life, with a transaction for each step (Traue, 6.3)",
   params: {
     scheme: schemeParam,
-    board: param.choice('glider', 'The first board; dense is a third full, at random', ['glider', 'dense']),
+    board: param.choice(
+      'glider',
+      'The first board; blinkers change a twentieth of the fields in each step, and dense is a third full',
+      BOARDS,
+    ),
     side: param.whole(16, 'Fields along an edge', { min: 5, max: 1024 }),
+    work: param.number(20, "Instructions to count a field's neighbours and apply the rule", { max: 1e6 }),
     ops: param.whole(10, 'Steps'),
   },
 
@@ -54,16 +70,16 @@ export default defineWorkload({
     const { t, params } = setup;
     const cells = makeCells(setup, 1 + params.side ** 2);
     const first = firstBoard(params.board, params.side, t.random);
-    for (const [field, alive] of first.entries()) t.store(cells.view(t, cells.lineOf(1 + field)), alive);
+    for (const [field, alive] of first.entries()) t.storeNarrow(cells.view(t, placeOf(cells, field)), 1, alive);
     return { cells, first };
   },
 
-  *run(t, { cells }, { side, ops }) {
+  *run(t, { cells }, { side, work, ops }) {
     for (let op = 0; op < ops; op++) {
       t.begin('step');
-      const board = readBoard(t, cells, side);
+      const board = readBoard(t, cells, side, work);
       for (const [field, alive] of nextBoard(board, side).entries()) {
-        if (alive !== board[field]) t.store(cells.open(t, cells.lineOf(1 + field)), alive);
+        if (alive !== board[field]) t.storeNarrow(cells.open(t, placeOf(cells, field)), 1, alive);
       }
       const steps = cells.open(t, cells.lineOf(0));
       t.store(steps, t.load(steps) + 1);

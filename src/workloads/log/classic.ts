@@ -4,14 +4,8 @@ import { type Entry, HEADER_BYTES, Log, SIZE } from './log.js';
 /** A footer repeats the sequence number once the rest of the entry is durable. */
 export class ClassicLog extends Log {
   protected write(t: Thread, at: number, payload: Uint8Array): number {
-    this.writeHeader(t, at, payload);
-    t.write(at + HEADER_BYTES, payload);
-    t.persist(at, HEADER_BYTES + payload.length);
-
-    const footer = this.padded(at + HEADER_BYTES + payload.length);
-    t.store(footer, this.lsn);
-    t.persist(footer);
-    return footer + 8;
+    const end = this.put(t, at, this.entryOf(payload));
+    return this.putWord(t, this.padded(end), this.lsn);
   }
 
   protected read(t: Thread, at: number): Entry | undefined {

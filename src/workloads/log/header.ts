@@ -18,14 +18,8 @@ export class HeaderLog extends Log {
   }
 
   protected write(t: Thread, at: number, payload: Uint8Array): number {
-    const end = at + HEADER_BYTES + payload.length;
-    this.writeHeader(t, at, payload);
-    t.write(at + HEADER_BYTES, payload);
-    t.persist(at, end - at);
-
-    const field = this.sizeFields[this.lsn % this.sizeFields.length];
-    t.store(field, end - this.start);
-    t.persist(field);
+    const end = this.put(t, at, this.entryOf(payload));
+    this.putWord(t, this.sizeFields[this.lsn % this.sizeFields.length], end - this.start);
     return end;
   }
 

@@ -67,9 +67,31 @@ export abstract class Log {
     return roundUp(address, this.options.pad ? LINE : 8);
   }
 
-  protected writeHeader(t: Thread, at: number, payload: Uint8Array): void {
-    t.store(at + LSN, this.lsn);
-    t.store(at + SIZE, payload.length);
+  /** The entry `lsn`, with `spare` bytes between its header and its payload. */
+  protected entryOf(payload: Uint8Array, spare = 0): Buffer {
+    const entry = Buffer.alloc(HEADER_BYTES + spare + payload.length);
+    entry.writeUIntLE(this.lsn, LSN, 6);
+    entry.writeUIntLE(payload.length, SIZE, 6);
+    entry.set(payload, HEADER_BYTES + spare);
+    return entry;
+  }
+
+  /** Writes the bytes with one barrier, and returns their end. Each line is sent off as soon as it is written. */
+  protected put(t: Thread, at: number, bytes: Uint8Array, instructionsPerWord = 0): number {
+    const end = at + bytes.length;
+    for (let from = at, to = at; from < end; from = to) {
+      to = Math.min(end, roundUp(from + 1, LINE));
+      const part = bytes.subarray(from - at, to - at);
+      t.compute((instructionsPerWord * part.length) / 8);
+      t.write(from, part);
+      t.flush(from);
+    }
+    t.fence();
+    return end;
+  }
+
+  protected putWord(t: Thread, at: number, value: number): number {
+    return this.put(t, at, new Uint8Array(BigUint64Array.of(BigInt(value)).buffer));
   }
 }
 

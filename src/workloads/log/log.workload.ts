@@ -21,6 +21,7 @@ const APPEND_INSTRUCTIONS = 20;
 export default defineWorkload({
   name: 'log',
   description: 'Appends to a write-ahead log (van Renen et al., 3.3)',
+  chains: true,
   params: {
     algorithm: param.choice('classic', 'How an entry is known to be whole', LOG_ALGORITHMS),
     entry: param.bytes(64, 'The payload of an entry', { min: 1, max: 2 ** 20 }),

@@ -18,12 +18,10 @@ function popCount(lsn: number, payload: Uint8Array): number {
 /** An entry carries the number of its set bits. The log starts as zeros, so a torn entry has too few. */
 export class PopLog extends Log {
   protected write(t: Thread, at: number, payload: Uint8Array): number {
+    const entry = this.entryOf(payload, PAYLOAD - COUNT);
+    entry.writeUIntLE(popCount(this.lsn, payload), COUNT, 6);
     t.compute((INSTRUCTIONS_PER_WORD * (HEADER_BYTES + payload.length)) / 8);
-    this.writeHeader(t, at, payload);
-    t.store(at + COUNT, popCount(this.lsn, payload));
-    t.write(at + PAYLOAD, payload);
-    t.persist(at, PAYLOAD + payload.length);
-    return at + PAYLOAD + payload.length;
+    return this.put(t, at, entry);
   }
 
   protected read(t: Thread, at: number): Entry | undefined {

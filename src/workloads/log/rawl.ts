@@ -1,5 +1,5 @@
 import type { Thread } from '../kit/index.js';
-import { type Entry, HEADER_BYTES, Log, LSN, SIZE } from './log.js';
+import { type Entry, HEADER_BYTES, Log, SIZE } from './log.js';
 
 /** The top bit of a word's last byte. */
 const VALID = 0x80;
@@ -40,15 +40,7 @@ function unpack(packed: Uint8Array): Buffer | undefined {
 /** Each word holds 63 bits of the entry and one that says it was written (Mnemosyne's raw word log). */
 export class RawLog extends Log {
   protected write(t: Thread, at: number, payload: Uint8Array): number {
-    const plain = Buffer.alloc(HEADER_BYTES + payload.length);
-    plain.writeUIntLE(this.lsn, LSN, 6);
-    plain.writeUIntLE(payload.length, SIZE, 6);
-    plain.set(payload, HEADER_BYTES);
-    const words = pack(plain);
-    t.compute((INSTRUCTIONS_PER_WORD * words.length) / 8);
-    t.write(at, words);
-    t.persist(at, words.length);
-    return at + words.length;
+    return this.put(t, at, pack(this.entryOf(payload)), INSTRUCTIONS_PER_WORD);
   }
 
   protected read(t: Thread, at: number): Entry | undefined {

@@ -63,6 +63,7 @@ function expectedPage(thread: number, pid: number, ops: number, params: Values):
 export default defineWorkload({
   name: 'page-flush',
   description: 'Writes pages back from DRAM to PM, failure-atomically (van Renen et al., 3.2)',
+  chains: true,
   params: specs,
   threads: ({ threads }) => threads,
 

@@ -10,8 +10,12 @@ export interface Loop {
   /** Whether a fence follows each block that is written. */
   fence: boolean;
   block: number;
+  /** Further instructions to choose a block. */
+  work: number;
   ops: number;
   base: number;
+  /** Where in DRAM the lines that are written are read from, if they are copies. */
+  source?: number;
   blocks: number;
   seed: number;
 }
@@ -53,9 +57,10 @@ export function* sweep(t: Thread, loop: Loop): Steps {
     const start = blockAt(loop, op);
     if (access !== 'read') stamps.fill(BigInt(op + 1));
     t.begin(loop.operation);
-    t.compute(INSTRUCTIONS_PER_BLOCK);
+    t.compute(INSTRUCTIONS_PER_BLOCK + loop.work);
     for (let line = start; line < start + block; line += LINE) {
       t.compute(INSTRUCTIONS_PER_LINE);
+      if (loop.source) t.touch(loop.source + line - loop.base, LINE);
       if (access === 'read') t.touch(line, LINE);
       else if (access === 'nt') t.ntwrite(line, bytes);
       else t.write(line, bytes);

@@ -1,19 +1,24 @@
 import { defineWorkload, ensure, InputError, LINE, mix, type Params, param, type Setup } from '../kit/index.js';
 import { ACCESSES, chase, ensureWritten, type Loop, linkCycle, sweep } from './loop.js';
 
-type Task = Pick<Loop, 'operation' | 'access' | 'pattern' | 'fence' | 'block'> & { memory: 'pm' | 'dram' };
+type Task = Pick<Loop, 'operation' | 'access' | 'pattern' | 'fence' | 'block'> & {
+  memory: 'pm' | 'dram';
+  copies?: boolean;
+  work?: number;
+};
 
 const SCAN = { access: 'read', pattern: 'sequential', fence: false, block: 4096 } as const;
-const LOOKUP = { access: 'read', pattern: 'random', fence: false, block: LINE } as const;
+/** A lookup's address is a random number modulo the table's size, and that division takes as long as these. */
+export const LOOKUP = { access: 'read', pattern: 'random', fence: false, block: LINE, work: 100 } as const;
 
-/** The parts of a database's work that can run beside the main loop. */
+/** The parts of a database's work that can run beside the main loop, as in the authors' code. */
 const NEIGHBOURS = {
   'scan-dram': { ...SCAN, memory: 'dram' },
   'scan-pm': { ...SCAN, memory: 'pm' },
   'lookup-dram': { ...LOOKUP, memory: 'dram' },
   'lookup-pm': { ...LOOKUP, memory: 'pm' },
-  log: { access: 'nt', pattern: 'sequential', fence: true, block: 256, memory: 'pm' },
-  page: { access: 'nt', pattern: 'random', fence: true, block: 16384, memory: 'pm' },
+  log: { access: 'store-flush', pattern: 'sequential', fence: true, block: 128, memory: 'pm', copies: true },
+  page: { access: 'nt', pattern: 'random', fence: true, block: 16384, memory: 'pm', copies: true },
 } as const;
 export const NEIGHBOUR_NAMES = Object.keys(NEIGHBOURS) as (keyof typeof NEIGHBOURS)[];
 
@@ -25,6 +30,7 @@ const specs = {
     min: LINE,
     max: 2 ** 26,
   }),
+  work: param.whole(0, 'Further instructions to choose each block', { max: 1e9 }),
   memory: param.choice('pm', 'What is accessed', ['pm', 'dram']),
   span: param.bytes(2 ** 30, 'Memory that the threads divide among them', { min: LINE, max: 2 ** 34 }),
   threads: param.whole(1, 'Threads', { min: 1, max: 64 }),
@@ -43,9 +49,11 @@ function loopsOf({ params, pm, dram }: Setup<Params<typeof specs>>, task: Task, 
   if (blocks === 0)
     throw new InputError(`stream: span must be at least ${threads * block} bytes, a block for each thread`);
   const { base } = (memory === 'pm' ? pm : dram)(operation, params.span);
+  const source = task.copies ? dram('pool', params.span).base : undefined;
   const ops = Math.ceil((params.ops * params.block) / block);
   return Array.from({ length: threads }, (_, index) => {
-    return { ...task, ops, blocks, base: base + index * blocks * block, seed: mix(params.seed, base / LINE + index) };
+    const [offset, seed] = [index * blocks * block, mix(params.seed, base / LINE + index)];
+    return { work: 0, ...task, ops, blocks, seed, base: base + offset, source: source && source + offset };
   });
 }
 
@@ -56,10 +64,10 @@ export default defineWorkload({
   threads: ({ threads, beside, others }) => threads + (beside === 'none' ? 0 : others),
 
   setup(setup) {
-    const { access, pattern, fence, block, memory, threads, beside, others } = setup.params;
+    const { access, pattern, fence, block, memory, work, threads, beside, others } = setup.params;
     const operation = access === 'chase' || access === 'read' ? 'read' : 'write';
     const loops = [
-      ...loopsOf(setup, { operation, access, pattern, fence, block, memory }, threads),
+      ...loopsOf(setup, { operation, access, pattern, fence, block, memory, work }, threads),
       ...(beside === 'none' ? [] : loopsOf(setup, { ...NEIGHBOURS[beside], operation: beside }, others)),
     ];
     return loops.map((loop) => ({ loop, cycle: loop.access === 'chase' ? linkCycle(setup.t, loop) : [] }));

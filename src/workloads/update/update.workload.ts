@@ -28,6 +28,7 @@ function operationOf(
 export default defineWorkload({
   name: 'update',
   description: 'Updates small items in place, all or nothing (van Renen et al., 3.4)',
+  chains: true,
   params: specs,
 
   setup({ params: { algorithm, size, items, ops }, pm }) {
