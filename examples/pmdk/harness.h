@@ -2,10 +2,12 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
-#include <poll.h>
+#include <linux/futex.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #define MOST_THREADS 64
 #define MIB ((size_t)1 << 20)
@@ -23,10 +25,11 @@ void report_cpus(unsigned count);
 
 /* Valgrind runs one thread at a time, and a replay keeps the order in which threads took each lock. Taking turns gives
  * the order of threads that run side by side. Any call that might block ends a turn; sched_yield would also give the
- * CPU away to other processes. */
+ * CPU away to other processes, and most other calls would be timed. This one wakes and moves no waiter. */
 static inline void take_turns(void)
 {
-	poll(NULL, 0, 0);
+	static int unused[2];
+	syscall(SYS_futex, &unused[0], FUTEX_REQUEUE_PRIVATE, 0, 0L, &unused[1], 0);
 }
 
 typedef void thread_part(unsigned thread);

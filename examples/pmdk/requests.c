@@ -12,13 +12,12 @@
 
 enum type { READ, UPDATE, INSERT, REMOVE, SCAN, READ_MODIFY_WRITE, TYPES };
 static const char *const TYPE_NAMES[TYPES] = {"read", "update", "insert", "remove", "scan", "read-modify-write"};
-/* EITHER: it depends on another thread. */
-enum presence { ABSENT, PRESENT, EITHER };
 
 struct request {
 	uint64_t key;
 	/* Bytes to write, or entries to scan. */
 	uint32_t size;
+	/* EITHER is expected where the answer depends on another thread. */
 	uint16_t type, expected;
 };
 
@@ -43,7 +42,7 @@ static bool has_stamp(struct bytes value, uint64_t key)
 	       (value.size <= sizeof key || !memcmp(value.data, &key, sizeof key));
 }
 
-static bool serve(struct request request, struct bytes key, char *buffer)
+static enum presence serve(struct request request, struct bytes key, char *buffer)
 {
 	struct bytes value = {buffer, 0};
 	if (request.type == REMOVE) return store_remove(key);
@@ -68,9 +67,9 @@ static void run_share(unsigned thread)
 		uint64_t number = htobe64(request.key);
 		memcpy((char *)key.data + key.size - sizeof number, &number, sizeof number);
 		if (phase.marked) PMSCOPE_BEGIN(TYPE_NAMES[request.type]);
-		bool present = serve(request, key, buffer);
+		enum presence present = serve(request, key, buffer);
 		if (phase.marked) PMSCOPE_END();
-		if (request.expected != EITHER && present != request.expected)
+		if (request.expected != EITHER && present != EITHER && present != request.expected)
 			fail("%s of key %lu: it should be %s", TYPE_NAMES[request.type], request.key, present ? "absent" : "present");
 		if (phase.threads > 1) take_turns();
 	}

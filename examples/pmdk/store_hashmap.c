@@ -168,14 +168,14 @@ bool store_get(struct bytes key, struct bytes *value)
 	return link;
 }
 
-bool store_put(struct bytes key, struct bytes value)
+enum presence store_put(struct bytes key, struct bytes value)
 {
 	uint64_t hash = hash_of(key);
 	struct shard *shard = lock_shard(hash, pmemobj_rwlock_wrlock);
 	uint64_t *volatile link = find(&shard->table, hash, key);
 	TRANSACTION(link ? update(link, key, value) : insert(&shard->table, hash, key, value););
 	pmemobj_rwlock_unlock(pool, &shard->lock);
-	return link;
+	return link ? PRESENT : ABSENT;
 }
 
 bool store_remove(struct bytes key)

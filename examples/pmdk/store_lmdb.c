@@ -79,7 +79,7 @@ static size_t entries(MDB_txn *transaction)
 	return statistics.ms_entries;
 }
 
-bool store_put(struct bytes key, struct bytes value)
+enum presence store_put(struct bytes key, struct bytes value)
 {
 	MDB_txn *transaction = begin_writing();
 	size_t before = entries(transaction);

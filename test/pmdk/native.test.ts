@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { mergePlans } from '../../src/studies/pmdk/plan.js';
 import { poolFolder } from '../../src/studies/pmdk/pool-folder.js';
 import { PMDK_ENVIRONMENT } from '../../src/studies/pmdk/programs.js';
@@ -46,7 +46,12 @@ describe('every benchmark', () => {
   });
 });
 
-describe.each(['hashmap', 'lmdb'])('the store %s', (store) => {
+const HAS_PMEMKV = spawnSync('pkg-config', ['--exists', 'libpmemkv']).status === 0;
+
+describe.each(['hashmap', 'lmdb', 'pmemkv'])('the store %s', (store) => {
+  beforeEach(({ skip }) =>
+    skip(store === 'pmemkv' && !HAS_PMEMKV, 'libpmemkv is not installed, and Debian has no package of it'),
+  );
   const named = (threads) => ({ benchmark: 'test', threads });
 
   it.each([1, 8])('agrees with a Set on %i threads, through growth, removal and resizing', async (threads) => {

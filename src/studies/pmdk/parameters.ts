@@ -23,7 +23,7 @@ const SHAPE = {
   threads: whole(1, 64).describe('Threads (1)'),
   calls: whole(1, 1_000_000).describe('Measured calls per thread (enough for a steady mean)'),
   region: sizeIn(1, 2 ** 34).describe("Bytes that hold each thread's chunks (100,000 chunks, to 1 GiB in all)"),
-  store: z.enum(['hashmap', 'lmdb']).describe('hashmap or lmdb (hashmap)'),
+  store: z.enum(['hashmap', 'lmdb', 'pmemkv']).describe('hashmap, lmdb, or pmemkv if it is installed (hashmap)'),
   key: sizeIn(8, 511).describe('Bytes of a key (16; for ycsb 32)'),
   records: whole(1, MOST_REQUESTS).describe("Keys in the store (1000, or the property file's)"),
   operations: whole(1, MOST_REQUESTS).describe("Requests over all threads (1000, or the property file's)"),

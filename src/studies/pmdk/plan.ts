@@ -1,7 +1,7 @@
 import type { Program } from './programs.js';
 
 export type Order = 'sequential' | 'random';
-export type StoreName = 'hashmap' | 'lmdb';
+export type StoreName = 'hashmap' | 'lmdb' | 'pmemkv';
 
 /** What tells one case of a benchmark from another. A field is there if the benchmark has it. */
 export interface CaseSettings {

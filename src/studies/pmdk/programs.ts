@@ -4,7 +4,8 @@ export interface Program {
   sources: string[];
   /** By its name in pkg-config. */
   library: string;
-  debianPackage: string;
+  /** Missing where Debian has none. */
+  debianPackage?: string;
   /** Besides the usual ones, for the compiler. */
   flags?: string[];
 }
@@ -23,6 +24,7 @@ export const PROGRAMS = {
   traue: program('traue', 'calls', 'libpmemobj'),
   hashmap: program('store_hashmap', 'requests', 'libpmemobj'),
   lmdb: program('store_lmdb', 'requests', 'lmdb', 'liblmdb-dev'),
+  pmemkv: { ...program('store_pmemkv', 'requests', 'libpmemkv'), debianPackage: undefined },
 } as const;
 
 const timed = (plain: Program, name = plain.name): Program => ({ ...plain, name, flags: ['-DTIMED'] });

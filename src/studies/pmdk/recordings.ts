@@ -6,7 +6,7 @@ import { type RecordOptions, record } from '../../record/record.js';
 import { prepareRecorder } from '../../record/valgrind.js';
 import { InputError, withFile } from '../../support/errors.js';
 import { packagePath, VERSION } from '../../support/package.js';
-import { libraryFlags, loadedLibraries } from './libraries.js';
+import { libraryFlags, linkerFlags, loadedLibraries } from './libraries.js';
 import type { Plan } from './plan.js';
 import { poolFolder } from './pool-folder.js';
 import { PMDK_ENVIRONMENT, type Program } from './programs.js';
@@ -20,7 +20,7 @@ export function compileProgram(program: Program): Promise<string> {
     sources: program.sources.map((name) => join(FOLDER, name)),
     dependencies: [...headers, '../pmscope.h'].map((name) => join(FOLDER, name)),
     flags: ['-O2', '-g', '-pthread', ...(program.flags ?? []), ...libraryFlags(program, '--cflags')],
-    libraries: libraryFlags(program, '--libs'),
+    libraries: linkerFlags(program),
   });
 }
 

@@ -53,7 +53,7 @@ export class StoreSession {
 
   finish(): Plan {
     const { plan, keyBytes, largestValue, threads } = this;
-    // LMDB's pages can be a third full, and both stores hold copies of a value while they replace it.
+    // LMDB's pages can be a third full, and every store holds copies of a value while they replace it.
     const dataBytes = 4 * (this.keys + 16 * threads) * (keyBytes + largestValue + 64);
     return {
       ...plan,
