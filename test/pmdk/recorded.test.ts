@@ -5,7 +5,9 @@ import { check } from '../../src/analysis/check/check.js';
 import { openTrace } from '../../src/formats/open.js';
 import { loadMachines } from '../../src/machine/load.js';
 import { cacheFolder } from '../../src/record/compile.js';
+import { requirePackages } from '../../src/studies/pmdk/libraries.js';
 import { mergePlans } from '../../src/studies/pmdk/plan.js';
+import { PROGRAMS } from '../../src/studies/pmdk/programs.js';
 import { recordPlan } from '../../src/studies/pmdk/recordings.js';
 import { benchmarkPmdk, runCached } from '../../src/studies/pmdk/run.js';
 import { planBenchmarks } from '../../src/studies/pmdk/select.js';
@@ -89,6 +91,16 @@ describe('allocation', () => {
   });
 });
 
+describe('cases that are dealt out to workers', () => {
+  it('come back in order, and taking turns costs their threads no system call', async () => {
+    const size = Array.from({ length: 14 }, (_, lines) => 64 * (lines + 1));
+    const plans = planBenchmarks(['pmem_persist'], { size, threads: 2, calls: 4 });
+    const results = await runCached('test-shares', plans, await loadMachines(['optane-100']));
+    expect(results.map(({ flushes }) => 64 * flushes)).toEqual(size);
+    expect(results.filter(({ machines }) => machines[0].stallNs.syscall > 0)).toEqual([]);
+  });
+});
+
 describe('the stores', () => {
   it('make each change durable in their own way, and only the hash map does so in parallel', () => {
     const parameters = ['store=hashmap,lmdb', 'threads=1,4', 'records=120', 'size=64'].flatMap((one) => ['-p', one]);
@@ -150,6 +162,11 @@ describe('pmscope pmdk', () => {
   it('refuses one trace for two programs', () => {
     const { status, stderr } = pmscope(['pmdk', 'pair', 'memcpy', '-o', at('two.arrow')]);
     expect([status, stderr]).toEqual([2, expect.stringContaining('cannot share a trace')]);
+  });
+
+  it('says how to get pmemkv found, which has no package', async () => {
+    const program = { ...PROGRAMS.pmemkv, library: 'libpmemkv-absent' };
+    expect(() => requirePackages([program])).toThrow('put the folder of libpmemkv-absent.pc in PKG_CONFIG_PATH');
   });
 
   it('names the packages to install', () => {

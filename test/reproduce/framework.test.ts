@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { judge } from '../../src/studies/common/claims.js';
-import { crossover } from '../../src/studies/common/curves.js';
+import { crossover, reaches } from '../../src/studies/common/curves.js';
+import { markFitted } from '../../src/studies/common/fits.js';
 import { measure } from '../../src/studies/common/run-workload.js';
 import { scoreTable } from '../../src/studies/common/tables.js';
 import { workloadOf } from '../workloads/helpers.js';
@@ -44,6 +45,18 @@ test('the score keeps counts, fitted claims and predictions apart', () => {
     ['predicted figures', 4, '2 (50%)', '1 (25%)', '1 (25%)'],
     ['predictions in words', 1, '0 (0%)', '0 (0%)', '1 (100%)'],
   ]);
+});
+
+test('a claim is fitted when it does worse without the fit, and only then', () => {
+  const claims = (...values) =>
+    values.map((predicted, id) => judge.figure({ id: `${id}`, claim: '', published: 10, predicted }));
+  const marked = markFitted(claims(10, 15, 10, 30), claims(15, 30, 11, 10));
+  expect(marked.map(({ fitted }) => fitted)).toEqual([true, true, false, false]);
+});
+
+test('a peak is reached at the first whole number of threads', () => {
+  const points = [1, 4, 8].map((x) => ({ series: 'rate', x, y: Math.min(x, 4) + x / 100 }));
+  expect([reaches(points, 'rate'), reaches(points, 'rate', 0.6), reaches(points, 'rate', 0.1)]).toEqual([4, 3, 1]);
 });
 
 test('a crossover is interpolated', () => {

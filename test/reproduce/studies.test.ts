@@ -26,7 +26,7 @@ test("cache-line-tx gives the thesis's counts and a page, and goes on without PM
     'lines-mcl-txid': '2, 3, 6',
     'lines-mcl-fixed': '1, 2, 5',
   });
-  expect(claims.filter(({ verdict }) => verdict === 'miss')).toEqual([]);
+  expect(claims.filter(({ kind, verdict }) => kind !== 'figure' && verdict !== 'match')).toEqual([]);
   expect(claims.find(({ id }) => id === 'cache-line-tx.time-volatile').fitted).toBe(true);
   expect(studies[0].notes.at(-1)).toContain('was not recorded');
   expect(readFileSync(path('study.html'), 'utf8')).toContain('Figure 6.2');
@@ -48,7 +48,7 @@ test('the building blocks have their published barriers and lines', async () => 
 });
 
 test('on Optane, persisting one line again and again is slow', async () => {
-  expect((await writeLatency()).claims.map(({ verdict }) => verdict)).toEqual(['match', 'match']);
+  expect((await writeLatency()).claims.map(({ verdict }) => verdict)).toEqual(['match', 'match', 'match']);
 });
 
 test.each([

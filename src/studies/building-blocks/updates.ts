@@ -1,11 +1,10 @@
-import update, { UPDATE_ALGORITHMS } from '../../workloads/update/update.workload.js';
+import type { Machine } from '../../machine/schema.js';
+import { UPDATE_ALGORITHMS } from '../../workloads/update/update.workload.js';
 import { type Claim, judge } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
-import { measure } from '../common/run-workload.js';
-import { SERVER } from '../common/server.js';
-import type { Figure, Findings } from '../common/study.js';
+import type { Figure, Findings, Point } from '../common/study.js';
 import { syncsOf } from '../common/syncs.js';
-import { CAUSES } from './causes.js';
+import { timings } from '../common/timings.js';
 
 const TABLE_SIZES = [16, 32, 64];
 const TABLE_3 = {
@@ -14,6 +13,8 @@ const TABLE_3 = {
   fam: { lines: [1, 2, 3], barriers: 1 },
 };
 const SIZES = [16, 32, 48, 64, 96, 128];
+const OPS = 600;
+const FAM_GAINS = { sequential: 2, random: 1.6 };
 const MODES = { updates: {}, reads: { reads: 1 }, 'dependent reads': { reads: 1, dependent: true } };
 
 /** The cheaper of an item's first two updates: copy-on-write alternates between copies that lie differently. */
@@ -53,42 +54,47 @@ export async function updateCosts(): Promise<Findings> {
   };
 }
 
-export async function updateSpeeds(): Promise<Findings> {
-  const claims: Claim[] = [];
-  const figures: Figure[] = [];
-  for (const [pattern, published] of Object.entries({ sequential: 2, random: 1.6 })) {
-    for (const [mode, params] of Object.entries(MODES)) {
-      const points = await curves(UPDATE_ALGORITHMS, SIZES, async (algorithm, size) => {
-        const { perSecond } = await measure(
-          update,
-          { ...params, algorithm, size, pattern, items: 2 ** 25, ops: 1000 },
-          SERVER,
-        );
-        return perSecond('update', 'read') / 1e6;
-      });
-      figures.push({
-        title: `Figure 10: ${pattern} ${mode}`,
-        mark: 'line',
-        x: 'size (B)',
-        y: 'million a second',
-        points,
-      });
-      if (mode !== 'updates') continue;
-      const predicted = valueAt(points, 'fam', 16) / Math.max(valueAt(points, 'cow', 16), valueAt(points, 'log', 16));
-      claims.push(
-        judge.ratio({
-          id: `fam-${pattern}`,
-          claim: `FAM over the next best at 16 B, ${pattern}`,
-          published,
-          predicted,
-          cause: CAUSES.overlap,
-        }),
-      );
-    }
-  }
+export async function updateSpeeds(machine: Machine | string): Promise<Findings> {
+  const speeds = (pattern: string, mode: keyof typeof MODES): Promise<Point[]> =>
+    curves(UPDATE_ALGORITHMS, SIZES, async (algorithm, size) => {
+      const params = { ...MODES[mode], algorithm, size, pattern, items: 2 ** 25, ops: OPS };
+      const { update, read } = await timings('update', params, machine);
+      return (update ?? read).perSecond / 1e6;
+    });
+  const figures = await Promise.all(
+    Object.keys(FAM_GAINS).flatMap((pattern) =>
+      (Object.keys(MODES) as (keyof typeof MODES)[]).map(async (mode): Promise<Figure> => {
+        const points = await speeds(pattern, mode);
+        return { title: `Figure 10: ${pattern} ${mode}`, mark: 'line', x: 'size (B)', y: 'million a second', points };
+      }),
+    ),
+  );
+  const gains = Object.entries(FAM_GAINS).map(async ([pattern, published]) => {
+    const points = await speeds(pattern, 'updates');
+    return judge.ratio({
+      id: `fam-${pattern}`,
+      claim: `FAM over the next best at 16 B, ${pattern}`,
+      published,
+      predicted: valueAt(points, 'fam', 16) / Math.max(valueAt(points, 'cow', 16), valueAt(points, 'log', 16)),
+      cause:
+        "The model runs FAM's next reads ahead of its fence, so random updates are as fast as sequential ones. The log's stores cannot run as far ahead.",
+    });
+  });
+  const reads = await speeds('sequential', 'reads');
+  const led = SIZES.filter((size) =>
+    ['cow', 'fam'].every((other) => valueAt(reads, 'log', size) > valueAt(reads, other, size)),
+  );
+  const readClaim = judge.shape({
+    id: 'log-reads',
+    claim: 'Sizes at which logged items are the fastest to read in sequence',
+    published: 'all',
+    predicted: `${led.length} of ${SIZES.length}`,
+    holds: led.length === SIZES.length,
+    trend: led.length > SIZES.length / 2,
+  });
   return {
-    claims,
+    claims: [...(await Promise.all(gains)), readClaim],
     figures,
-    notes: ['In-place updates: 1,000 operations a point, for 100 million, on an array of 2 to 10 GiB.'],
+    notes: [`In-place updates: ${OPS} operations a point, for 100 million, on an array of 2 to 10 GiB.`],
   };
 }

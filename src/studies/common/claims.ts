@@ -1,3 +1,5 @@
+import { plainNumber } from '../../support/numbers.js';
+
 export type Verdict = 'match' | 'trend' | 'miss';
 
 /** How far a prediction may be from a published figure and still match it. */
@@ -85,6 +87,19 @@ export const judge = {
   /** A claim that was published without a figure. */
   shape: ({ holds, trend, ...claim }: ShapeClaim): Claim => judged({ ...claim, kind: 'shape' }, holds, trend),
 };
+
+type Outcome = Pick<ShapeClaim, 'predicted' | 'holds' | 'trend'>;
+
+/** For a paper's "about the same": the ratio is held against 1, with the bounds of any figure. */
+export function alike(ratio: number): Outcome {
+  const { verdict } = judgeFigure({ id: '', claim: '', published: 1, predicted: ratio });
+  return { predicted: `${plainNumber(ratio)}×`, holds: verdict === 'match', trend: verdict === 'trend' };
+}
+
+/** For a paper's "lower" or "slower": the ratio is at most 0.9. Anything else under 1 is a trend. */
+export function lower(ratio: number): Outcome {
+  return { predicted: `${plainNumber(ratio)}×`, holds: ratio <= 0.9, trend: ratio < 1 };
+}
 
 export function tally(claims: readonly Claim[]): Record<Verdict, number> {
   const counts = { match: 0, trend: 0, miss: 0 };

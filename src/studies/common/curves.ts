@@ -22,10 +22,15 @@ export function peakOf(points: readonly Point[], ...series: string[]): Point {
     .reduce((best, point) => (point.y > best.y ? point : best));
 }
 
-/** The first x at which a series reaches a share of its peak. */
-export function reaches(points: readonly Point[], series: string, share: number): number {
+/** The first whole x, such as a number of threads, at which a series has a share of its peak. It is interpolated. */
+export function reaches(points: readonly Point[], series: string, share = 0.95): number {
   const least = share * peakOf(points, series).y;
-  return Number(points.find((point) => point.series === series && point.y >= least)?.x);
+  const own = points.filter((point) => point.series === series);
+  const index = own.findIndex(({ y }) => y >= least);
+  const [before, after] = [own[index - 1], own[index]];
+  if (!before) return Number(after.x);
+  const part = (least - before.y) / (after.y - before.y);
+  return Math.ceil(Number(before.x) + part * (Number(after.x) - Number(before.x)));
 }
 
 /** The x at which `leader` falls below `other`, by linear interpolation; 0 if it never leads, Infinity if always. */

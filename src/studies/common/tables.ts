@@ -8,7 +8,7 @@ function withUnit(value: number | string, unit = ''): string {
 }
 
 /** A study's claims, for people. */
-export function claimTable({ study, paper, claims }: StudyResult): StudyTable {
+export function claimTable({ study, paper, claims }: Pick<StudyResult, 'study' | 'paper' | 'claims'>): StudyTable {
   return {
     title: `${study}: ${paper}`,
     columns: ['verdict', 'claim', 'published', 'predicted'],

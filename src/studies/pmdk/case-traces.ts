@@ -90,7 +90,7 @@ class Cursor {
 
 /**
  * Each case of a recording as a trace of its own, without values. Replayed alone, a case starts with empty caches
- * and buffers, so its result does not depend on those before it. Read each once, to its end, before the next.
+ * and buffers, so its result does not depend on those before it. Read each at most once, to its end, before the next.
  */
 export async function* caseTraces(trace: Trace): AsyncIterable<Trace> {
   const cursor = new Cursor(trace);

@@ -1,13 +1,14 @@
+import pMap from 'p-map';
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
-import { SERVER } from '../common/server.js';
+import { SERVER, withSmallCaches } from '../common/server.js';
 import type { Findings, Study, StudyContext } from '../common/study.js';
 import { figures, storeTable } from './claims/figures.js';
 import { lowLevelClaims } from './claims/low-level-claims.js';
 import { objectClaims } from './claims/object-claims.js';
-import { COMPARED, RECORDS, Results, studyPlans } from './claims/sweeps.js';
+import { storeClaims } from './claims/store-claims.js';
+import { BENCH_RECORDS, CACHE_SCALE, COMPARED, RECORDS, Results, studyPlans } from './claims/sweeps.js';
 import { libraryVersion, requirePackages } from './libraries.js';
-import type { Plan } from './plan.js';
 import type { PmdkResult } from './predict.js';
 import { PROGRAMS } from './programs.js';
 import { runCached } from './run.js';
@@ -20,44 +21,60 @@ const HUGE_PAGES = { 'persistence.pageBytes': '2MiB' };
  */
 const NEW_POOL = { 'faults.enabled': true, 'faults.trapNs': 0 };
 
-async function measure(machine: Machine, progress: StudyContext['progress']): Promise<Results> {
-  const { timed, hugePages, newPool, plain } = studyPlans();
-  const all = [...timed, ...hugePages, ...newPool, ...plain];
+/** An owner keeps one recording of a program, and these groups run the same program as `timed`. */
+const OWNERS: Record<string, string> = { hugePages: 'study-huge', smallCaches: 'study-small' };
+
+async function runCases(progress: StudyContext['progress']): Promise<Results> {
+  const groups = studyPlans();
+  const machines: Record<keyof typeof groups, Machine> = {
+    timed: await loadMachine(SERVER),
+    plain: await loadMachine(SERVER),
+    hugePages: await loadMachine(SERVER, HUGE_PAGES),
+    newPool: await loadMachine(SERVER, NEW_POOL),
+    smallCaches: await withSmallCaches(CACHE_SCALE),
+  };
+  const all = Object.values(groups).flat();
   requirePackages(all.map(({ program }) => program));
   const total = all.reduce((sum, { cases }) => sum + cases.length, 0);
-  let done = 0;
-  const run = async (owner: string, plans: Plan[], on: Machine): Promise<PmdkResult[]> => {
-    const results = await runCached(owner, plans, [on], { progress: (more) => progress?.(done + more, total) });
-    done += results.length;
-    return results;
-  };
-  const calls = [
-    ...(await run('study', timed, machine)),
-    ...(await run('study-huge', hugePages, await loadMachine(SERVER, HUGE_PAGES))),
-    ...(await run('study', newPool, await loadMachine(SERVER, NEW_POOL))),
-  ];
-  return new Results([...lessClock(calls), ...(await run('study', plain, machine))]);
+  const done: number[] = [];
+  const run = (group: keyof typeof groups, index: number): Promise<PmdkResult[]> =>
+    runCached(OWNERS[group] ?? 'study', groups[group], [machines[group]], {
+      progress(cases) {
+        done[index] = cases;
+        progress(
+          done.reduce((sum, part) => sum + part),
+          total,
+        );
+      },
+    });
+  // Two at once, so that one's recordings fill the cores that the other's last replay leaves idle.
+  const [plain, ...calls] = await pMap(['plain', 'timed', 'newPool', 'smallCaches', 'hugePages'] as const, run, {
+    concurrency: 2,
+  });
+  return new Results([...lessClock(calls.flat()), ...plain]);
 }
 
 export default {
   name: 'pmdk',
-  paper: 'Jandow, Performance Evaluation of the PMDK Core Components and PMDK-enabled Applications',
+  paper:
+    "Robert Steve Jandow, Performance Evaluation of the PMDK Core Components and PMDK-enabled Applications, bachelor's thesis, Technical University of Munich, 2021, chapter 4",
   async run({ progress }: StudyContext): Promise<Findings> {
-    const machine = await loadMachine(SERVER);
-    const results = await measure(machine, progress);
+    const results = await runCases(progress);
     return {
-      claims: [...lowLevelClaims(results), ...objectClaims(results)],
+      claims: [...lowLevelClaims(results), ...objectClaims(results), ...storeClaims(results)],
       figures: figures(results),
       tables: [storeTable(results)],
       notes: [
-        `Recorded on PMDK ${libraryVersion(PROGRAMS.objects)} (the thesis: 1.11) and replayed on ${machine.name}.`,
+        `Recorded on PMDK ${libraryVersion(PROGRAMS.objects)} (the thesis: 1.11) and replayed on ${SERVER}.`,
         'Calls are made as pmembench makes them, with a reading of the clock after each, whose own time is subtracted.',
         'pmem_msync and pmem_deep_persist run on pages of 2 MiB, as in the thesis; the stores on pages of 4 KiB.',
         'Allocation starts from a new pool, whose pages the kernel zeroes; locks run 50 to 450 times from a cold start.',
         'Most cases make a few hundred or thousand calls, not 100,000, in a mapping as large as that of the thesis.',
         `YCSB has ${RECORDS} records and requests, not 100,000 and a million, and each phase starts with empty caches.`,
+        `The runs of pmemkv-bench have ${BENCH_RECORDS} records and requests, not a million or more.`,
+        `Plain memcpy on several threads must overflow the caches, so it runs with L2 and L3 cut to 1/${CACHE_SCALE}.`,
         `The two stores are compared on ${COMPARED} records and requests.`,
-        "The hash map is pmscope's own: pmemkv and the PM forks of Redis, PostgreSQL and MongoDB are not packaged.",
+        "pmscope's own hash map stands for pmemkv, which is not packaged. The comparisons with the PM forks of Redis, PostgreSQL and MongoDB are not scored.",
       ],
     };
   },

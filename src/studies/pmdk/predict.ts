@@ -1,12 +1,18 @@
+import { statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { Counter } from '../../analysis/count.js';
+import { openTrace } from '../../formats/open.js';
 import type { Machine } from '../../machine/schema.js';
 import { type StallNs, totalNs } from '../../replay/causes.js';
 import { replayAll } from '../../replay/replay.js';
 import type { MediaBytes, Run } from '../../replay/run.js';
+import { onWorker } from '../../support/workers.js';
 import type { EventBatch } from '../../trace/batch.js';
 import type { Trace } from '../../trace/trace.js';
 import { CASE_OPERATION, caseTraces } from './case-traces.js';
 import type { Case, CaseSettings } from './plan.js';
+
+const CASES_WORTH_A_WORKER = 12;
 
 /** A case on one machine. Times and bytes are per call. */
 export interface PmdkPrediction {
@@ -85,18 +91,60 @@ async function measureCase(trace: Trace, measured: Case, machines: readonly Mach
   };
 }
 
-/** Counts each case of a recording, and replays it on each machine. */
+/** Counts each case of a recording, and replays it on each machine. Only the cases that `wanted` picks are measured. */
 export async function measureCases(
-  trace: Trace,
+  path: string,
+  cases: readonly Case[],
+  machines: readonly Machine[],
+  onCase: () => void,
+  wanted: (index: number) => boolean = () => true,
+): Promise<PmdkResult[]> {
+  const trace = await openTrace(path);
+  const results: PmdkResult[] = [];
+  let found = 0;
+  for await (const part of caseTraces(trace)) {
+    const index = found++;
+    if (!wanted(index)) continue;
+    results.push(await measureCase(part, cases[index], machines));
+    onCase();
+  }
+  if (found < cases.length) throw new Error(`${trace.name} holds ${found} of ${cases.length} cases`);
+  return results;
+}
+
+/** Every `shares`-th case, starting at `share`. */
+export function measureShare(
+  path: string,
+  cases: readonly Case[],
+  machines: readonly Machine[],
+  [share, shares]: [number, number],
+  // Workers run equal calls once, and a file that was recorded again must be read again.
+  _modifiedMs: number,
+): Promise<PmdkResult[]> {
+  return measureCases(
+    path,
+    cases,
+    machines,
+    () => {},
+    (index) => index % shares === share,
+  );
+}
+
+/** As `measureCases`, with the cases dealt out to workers. Each reads the whole file, so few cases are not divided. */
+export async function measureOnWorkers(
+  path: string,
   cases: readonly Case[],
   machines: readonly Machine[],
   onCase: () => void,
 ): Promise<PmdkResult[]> {
-  const results: PmdkResult[] = [];
-  for await (const part of caseTraces(trace)) {
-    results.push(await measureCase(part, cases[results.length], machines));
-    onCase();
-  }
-  if (results.length < cases.length) throw new Error(`${trace.name} holds ${results.length} of ${cases.length} cases`);
-  return results;
+  const shares = Math.min(availableParallelism(), Math.ceil(cases.length / CASES_WORTH_A_WORKER));
+  const { mtimeMs } = statSync(path);
+  const dealt = await Promise.all(
+    Array.from({ length: shares }, async (_, share) => {
+      const results = await onWorker(import.meta.url, measureShare)(path, cases, machines, [share, shares], mtimeMs);
+      results.forEach(onCase);
+      return results;
+    }),
+  );
+  return cases.map((_, index) => dealt[index % shares][Math.floor(index / shares)]);
 }

@@ -2,17 +2,17 @@ import { rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import pMap from 'p-map';
-import { openTrace } from '../../formats/open.js';
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { prepareRecorder } from '../../record/valgrind.js';
 import { scratchFolder } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { refuseOverwriting } from '../../support/output-file.js';
+import { withWorkers } from '../../support/workers.js';
 import { requirePackages } from './libraries.js';
 import type { PmdkParameters } from './parameters.js';
 import type { Plan } from './plan.js';
-import { measureCases, type PmdkResult } from './predict.js';
+import { measureCases, measureOnWorkers, type PmdkResult } from './predict.js';
 import { cachedRecording, recordPlan } from './recordings.js';
 import { planBenchmarks } from './select.js';
 
@@ -28,7 +28,7 @@ export interface PmdkOptions extends RunOptions {
   output?: string;
 }
 
-type Measure = (path: string) => Promise<PmdkResult[]>;
+type Measure = (path: string, how: typeof measureCases) => Promise<PmdkResult[]>;
 
 async function runPlans(
   plans: readonly Plan[],
@@ -42,9 +42,7 @@ async function runPlans(
   let done = 0;
   progress?.(done, total);
   const run = (plan: Plan): Promise<PmdkResult[]> =>
-    withRecording(plan, async (path) =>
-      measureCases(await openTrace(path), plan.cases, machines, () => progress?.(++done, total)),
-    );
+    withRecording(plan, (path, how) => how(path, plan.cases, machines, () => progress?.(++done, total)));
   return (await pMap(plans, run, { concurrency: Math.min(MOST_AT_ONCE, availableParallelism()) })).flat();
 }
 
@@ -55,16 +53,17 @@ export function runCached(
   machines: readonly Machine[],
   options: RunOptions = {},
 ): Promise<PmdkResult[]> {
-  return runPlans(plans, machines, options, async (plan, measure) => {
+  const fromCache = async (plan: Plan, measure: Measure): Promise<PmdkResult[]> => {
     const path = await cachedRecording(owner, plan);
     try {
-      return await measure(path);
+      return await measure(path, measureOnWorkers);
     } catch {
       // Most likely the file was damaged in the cache. Any other fault comes again.
       rmSync(path, { force: true });
-      return measure(await cachedRecording(owner, plan));
+      return measure(await cachedRecording(owner, plan), measureOnWorkers);
     }
-  });
+  };
+  return withWorkers(() => runPlans(plans, machines, options, fromCache));
 }
 
 /** Records the benchmarks that the names or globs choose, and predicts each case on each machine. */
@@ -86,7 +85,7 @@ export async function benchmarkPmdk(
     return await runPlans(plans, machines ?? [await loadMachine()], options, async (plan, measure) => {
       const path = output ?? join(scratch.path, `${plan.program.name}.arrow`);
       await recordPlan(plan, path, { values: output !== undefined });
-      return measure(path);
+      return measure(path, measureCases);
     });
   } finally {
     scratch.remove();

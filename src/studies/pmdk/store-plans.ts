@@ -67,3 +67,13 @@ export function storePlan(benchmark: string, chosen: Chosen): Plan {
   else session.add(operations, mixture(), { ...settings, reads });
   return session.finish();
 }
+
+/** pmemkv-bench's own random fill, for the study. It draws each key anew, so about a third of its writes are updates. */
+export function drawnFillPlan(records: number, size: number): Plan {
+  const random = new Random(1);
+  const requests = Array.from({ length: records }, (): StoreRequest => {
+    return { type: 'insert', key: presentKey(random.below(records)), size, expected: 'either' };
+  });
+  const settings: CaseSettings = { benchmark: 'drawn-fill', store: 'hashmap', size, threads: 1, records };
+  return new StoreSession('hashmap', 16, 1).add(records, requests, settings).finish();
+}

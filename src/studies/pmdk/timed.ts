@@ -12,6 +12,8 @@ const CLOCK = 'clock';
 /** At least the pool that timed_range.c makes for its huge object. */
 const RANGE_POOL_BYTES = 32 * 2 ** 20;
 
+const EVICTING_BYTES = 4 * 2 ** 20;
+
 const TIMED = new Map<Program, Program>([
   [PROGRAMS.libpmem, TIMED_PROGRAMS.libpmem],
   [PROGRAMS.libpmem2, TIMED_PROGRAMS.libpmem2],
@@ -40,6 +42,16 @@ export function planRange(size: readonly number[]): Plan[] {
 export function planLocks(lengths: readonly number[]): Plan[] {
   return CALL_BENCHMARKS.filter(({ program }) => program === PROGRAMS.locks).flatMap((benchmark) =>
     lengths.map((calls) => callPlan({ ...benchmark, program: TIMED_PROGRAMS.locks }, { calls }, 0)),
+  );
+}
+
+/** Plain copies, enough to overflow small caches: a quarter as much again comes first, and fills them. */
+export function planEvicting(size: number, threadCounts: readonly number[]): Plan[] {
+  return CALL_BENCHMARKS.filter(({ name }) => name === 'memcpy').flatMap((benchmark) =>
+    threadCounts.map((threads) => {
+      const calls = Math.ceil(EVICTING_BYTES / size / threads);
+      return callPlan({ ...benchmark, program: TIMED_PROGRAMS.libpmem }, { size, threads, calls }, calls);
+    }),
   );
 }
 

@@ -1,50 +1,84 @@
+import type { Machine } from '../../../machine/schema.js';
 import { plainNumber } from '../../../support/numbers.js';
-import { judge } from '../../common/claims.js';
-import { curves, peakOf, reaches, valueAt } from '../../common/curves.js';
-import { measure } from '../../common/run-workload.js';
-import { SERVER } from '../../common/server.js';
+import { type Claim, judge } from '../../common/claims.js';
+import { crossover, curves, peakOf, reaches, valueAt } from '../../common/curves.js';
+import { SERVER, withSmallCaches } from '../../common/server.js';
 import type { Figure, Findings, Point } from '../../common/study.js';
-import { withSmallCaches } from './machines.js';
+import { timings } from '../../common/timings.js';
 
-const CORES = 24;
+export const CORES = 24;
 const THREADS = [1, 2, 3, 4, 6, 8, 12, 17, CORES];
-const [BLOCK, CHUNK] = [256, 65_536];
+export const BLOCK = 256;
+const CHUNK = 65_536;
 const LINES = 60_000;
 /** Plain stores reach memory only by eviction, so they must fill the caches first. */
 const STORED_LINES = 300_000;
 
+const ONE_THREAD =
+  'In the model each thread keeps its full rate until the memory is saturated. Real threads slow down as its queues fill, so the curve bends earlier and peaks later.';
+
 /** In GB/s, over random blocks. */
-async function bandwidth(memory: string, access: string, block: number, threads: number): Promise<number> {
+export async function bandwidth(
+  memory: string,
+  access: string,
+  block: number,
+  threads: number,
+  on: Machine | string = SERVER,
+): Promise<number> {
   const evicts = access === 'store';
   const ops = Math.max(6, Math.ceil(((evicts ? STORED_LINES : LINES) * 64) / block / threads));
-  const machine = evicts ? await withSmallCaches(8) : SERVER;
+  const machine = evicts ? await withSmallCaches(8) : on;
   const params = { memory, access, block, threads, ops, span: 2 ** 33 };
-  const { perSecond } = await measure('stream', params, machine, { warmUp: evicts ? 0.5 : 0.2 });
-  return (perSecond(access === 'read' ? 'read' : 'write') * block) / 1e9;
+  const { read, write } = await timings('stream', params, machine, { warmUp: evicts ? 0.5 : 0.2 });
+  return ((read ?? write).perSecond * block) / 1e9;
 }
 
-function figure(title: string, x: string, points: Point[]): Figure {
+export function bandwidthFigure(title: string, x: string, points: Point[]): Figure {
   return { title, mark: 'line', x, y: 'GB/s', points };
+}
+
+/** Table 2. The threads that PM's writes need follow from what one thread streams, to which the server is fitted. */
+function threadClaims(pm: Point[], dram: Point[]): Claim[] {
+  const needed = (id: string, what: string, published: number, predicted: number, cause: string): Claim => {
+    const claim = `Threads that bring ${what} within 5% of their peak`;
+    return judge.figure({ id, claim, published, predicted, cause, fitted: id === 'write-peak-threads' });
+  };
+  return [
+    needed('read-peak-threads', 'PM reads', 17, reaches(pm, 'read'), ONE_THREAD),
+    needed(
+      'write-peak-threads',
+      'PM writes',
+      3,
+      reaches(pm, 'nt'),
+      "Two threads already fill the modules. The paper's table says three, and its text two.",
+    ),
+    needed('dram-read-peak-threads', 'DRAM reads', 15, reaches(dram, 'read'), ONE_THREAD),
+    needed('dram-write-peak-threads', 'DRAM writes', 17, reaches(dram, 'nt'), ONE_THREAD),
+  ];
 }
 
 export async function bandwidthByThreads(): Promise<Findings> {
   const sweep = (memory: string, block: number, accesses: string[], threads = THREADS): Promise<Point[]> =>
     curves(accesses, threads, (access, count) => bandwidth(memory, access, block, count));
-  const small = async (memory: string): Promise<Point[]> => [
-    ...(await sweep(memory, BLOCK, ['read', 'nt', 'store-flush'])),
-    ...(await sweep(memory, BLOCK, ['store'], [1, 6, CORES])),
-  ];
-  const [pmSmall, dramSmall] = [await small('pm'), await small('dram')];
-  const [pm, dram] = [
-    await sweep('pm', CHUNK, ['read', 'nt', 'store-flush']),
-    await sweep('dram', CHUNK, ['read', 'nt']),
-  ];
+  const small = async (memory: string): Promise<Point[]> =>
+    (
+      await Promise.all([
+        sweep(memory, BLOCK, ['read', 'nt', 'store-flush']),
+        sweep(memory, BLOCK, ['store'], [1, 6, CORES]),
+      ])
+    ).flat();
+  const [pmSmall, dramSmall, pm, dram] = await Promise.all([
+    small('pm'),
+    small('dram'),
+    sweep('pm', CHUNK, ['read', 'nt', 'store-flush']),
+    sweep('dram', CHUNK, ['read', 'nt']),
+  ]);
 
   const peak = (id: string, claim: string, published: number, points: Point[], series: string, fitted: boolean) =>
     judge.figure({ id, claim, published, predicted: peakOf(points, series).y, unit: 'GB/s', fitted });
   const [best, crowded] = [peakOf(pm, 'nt').y, valueAt(pm, 'nt', CORES)];
   const [streamed, flushed, stored] = ['nt', 'store-flush', 'store'].map((access) => valueAt(pmSmall, access, CORES));
-  const peakThreads = reaches(pm, 'nt', 0.95);
+  const nearlyStreamed = pmSmall.map((point) => (point.series === 'nt' ? { ...point, y: 0.95 * point.y } : point));
   return {
     claims: [
       peak('pm-read-peak', 'Peak read bandwidth of PM', 39.1, [...pm, ...pmSmall], 'read', false),
@@ -52,14 +86,22 @@ export async function bandwidthByThreads(): Promise<Findings> {
       // dram.link.readNs and writeNs are worked out from these two.
       peak('dram-read-peak', 'Peak read bandwidth of DRAM', 113.8, [...dram, ...dramSmall], 'read', true),
       peak('dram-write-peak', 'Peak write bandwidth of DRAM', 92.5, [...dram, ...dramSmall], 'nt', true),
+      ...threadClaims(pm, dram),
       judge.figure({
-        id: 'write-peak-threads',
-        claim: 'Threads that bring PM writes within 5% of their peak',
-        published: 3,
-        predicted: peakThreads,
-        cause: "two threads already fill the DIMMs' bandwidth; the paper's text also has its peak at two",
-        // The server's preset is fitted to what one thread streams.
+        id: 'write-one-thread',
+        claim: 'Write bandwidth of PM on one thread',
+        unit: 'GB/s',
+        published: 7.7,
+        predicted: valueAt(pm, 'nt', 1),
         fitted: true,
+      }),
+      judge.figure({
+        id: 'clwb-catches-up',
+        claim: 'Threads from which clwb is within 5% of non-temporal stores, on 256 B blocks',
+        published: 12,
+        predicted: Math.ceil(crossover(nearlyStreamed, 'nt', 'store-flush')),
+        cause:
+          'Non-temporal stores lose bandwidth to crowding a little more slowly than on this server, so the two curves meet later.',
       }),
       judge.shape({
         id: 'write-falls',
@@ -79,38 +121,13 @@ export async function bandwidthByThreads(): Promise<Findings> {
       }),
     ],
     figures: [
-      figure('Figure 4: PM, 256 B blocks', 'threads', pmSmall),
-      figure('Figure 4: DRAM, 256 B blocks', 'threads', dramSmall),
-      figure('Figure 4: PM, large chunks', 'threads', pm),
-      figure('Figure 4: DRAM, large chunks', 'threads', dram),
+      bandwidthFigure('Figure 4: PM, 256 B blocks', 'threads', pmSmall),
+      bandwidthFigure('Figure 4: DRAM, 256 B blocks', 'threads', dramSmall),
+      bandwidthFigure('Figure 4: PM, large chunks', 'threads', pm),
+      bandwidthFigure('Figure 4: DRAM, large chunks', 'threads', dram),
     ],
     notes: [
       'Bandwidth: a point moves 4 to 9 MB, in chunks of 64 KiB for the 1 MB of the paper. Plain stores move 19 MB, with L2 and L3 cut to an eighth.',
     ],
-  };
-}
-
-export async function bandwidthByBlock(): Promise<Findings> {
-  const lines = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
-  const points = await curves(['read', 'nt'], lines, (access, count) => bandwidth('pm', access, 64 * count, CORES));
-  const written = (count: number): number => valueAt(points, 'nt', count);
-  const whole = lines.filter((count) => (64 * count) % BLOCK === 0);
-  const fastest = lines
-    .toSorted((a, b) => written(b) - written(a))
-    .slice(0, whole.length)
-    .sort((a, b) => a - b);
-  return {
-    claims: [
-      judge.shape({
-        id: 'write-blocks',
-        claim: 'The three fastest sizes of a PM write, up to 768 B',
-        published: 'multiples of 256 B',
-        predicted: `${fastest.map((count) => 64 * count).join(', ')} B`,
-        holds: fastest.join() === whole.join(),
-        trend: whole.every((count) => written(count) > written(count - 1)),
-      }),
-    ],
-    figures: [figure(`Figure 3: PM, ${CORES} threads`, 'adjacent lines', points)],
-    notes: [],
   };
 }

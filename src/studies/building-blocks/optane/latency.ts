@@ -2,10 +2,9 @@ import type { Overrides } from '../../../machine/load.js';
 import { plainNumber } from '../../../support/numbers.js';
 import { judge } from '../../common/claims.js';
 import { curves, valueAt } from '../../common/curves.js';
-import { measure } from '../../common/run-workload.js';
-import { SERVER } from '../../common/server.js';
+import { SERVER, withSmallCaches } from '../../common/server.js';
 import type { Findings } from '../../common/study.js';
-import { withSmallCaches } from './machines.js';
+import { timings } from '../../common/timings.js';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
 /** One for each 4 KiB of 360 MiB. */
@@ -14,22 +13,25 @@ const MEMORY_MODE = { 'memoryMode.enabled': true };
 const FLUSHES = ['clflush', 'clflushopt', 'clwb'] as const;
 
 async function chaseNs(memory: string): Promise<number> {
-  return (await measure('stream', { access: 'chase', memory, span: 8 * GIB, ops: 30_000 }, SERVER)).meanNs('read');
+  return (await timings('stream', { access: 'chase', memory, span: 8 * GIB, ops: 30_000 }, SERVER)).read.meanNs;
 }
 
 /** The DRAM cache starts empty, so this times the last of three laps. */
 async function lapNs(memory: string, span: number, overrides?: Overrides): Promise<number> {
   const params = { access: 'chase', memory, span, block: 64 * Math.floor(span / NODES / 64), ops: 3 * NODES };
   const machine = await withSmallCaches(32, overrides);
-  return (await measure('stream', params, machine, { warmUp: 0.85 })).meanNs('read');
+  return (await timings('stream', params, machine, { warmUp: 0.85 })).read.meanNs;
 }
 
 export async function readLatency(): Promise<Findings> {
-  const [dram, pm] = [await chaseNs('dram'), await chaseNs('pm')];
-  const fits = await lapNs('pm', 8 * GIB, MEMORY_MODE);
-  const dramAlike = await lapNs('dram', 8 * GIB);
-  const tooLarge = await lapNs('pm', 360 * MIB, { ...MEMORY_MODE, 'memoryMode.size': 192 * MIB });
-  const pmAlike = await lapNs('pm', 360 * MIB);
+  const [dram, pm, fits, dramAlike, tooLarge, pmAlike] = await Promise.all([
+    chaseNs('dram'),
+    chaseNs('pm'),
+    lapNs('pm', 8 * GIB, MEMORY_MODE),
+    lapNs('dram', 8 * GIB),
+    lapNs('pm', 360 * MIB, { ...MEMORY_MODE, 'memoryMode.size': 192 * MIB }),
+    lapNs('pm', 360 * MIB),
+  ]);
   const bars = { DRAM: dram, PM: pm, 'memory mode, fits': fits, 'memory mode, too large': tooLarge };
   return {
     claims: [
@@ -54,7 +56,7 @@ export async function readLatency(): Promise<Findings> {
         published: 1,
         predicted: tooLarge / pmAlike,
         cause:
-          'a miss pays for the DRAM tag check before PM, and a cyclic chase never hits a line that shares its place',
+          'A miss pays for the DRAM tag check before PM, and a cyclic chase never hits a line that shares its place.',
       }),
     ],
     figures: [
@@ -75,15 +77,22 @@ export async function readLatency(): Promise<Findings> {
 export async function writeLatency(): Promise<Findings> {
   const points = await curves([...FLUSHES, 'non-temporal'], ['same', 'sequential', 'random'], async (way, pattern) => {
     const how = way === 'non-temporal' ? { access: 'nt' } : { access: 'store-flush', flush: way };
-    return (
-      await measure('stream', { ...how, pattern, block: 64, fence: true, span: 10 * GIB, ops: 4000 }, SERVER)
-    ).meanNs('write');
+    return (await timings('stream', { ...how, pattern, block: 64, fence: true, span: 10 * GIB, ops: 4000 }, SERVER))
+      .write.meanNs;
   });
   const [same, sequential, random] = ['same', 'sequential', 'random'].map((x) => valueAt(points, 'clwb', x));
   const streamed = valueAt(points, 'non-temporal', 'same');
   const flushed = Math.min(...FLUSHES.map((flush) => valueAt(points, flush, 'same')));
   return {
     claims: [
+      judge.figure({
+        id: 'barrier',
+        claim: 'A persistency barrier, on lines in sequence',
+        unit: 'ns',
+        published: 100,
+        predicted: sequential,
+        fitted: true,
+      }),
       judge.shape({
         id: 'same-line-slow',
         claim: 'Persisting one line again and again, against sequential and random',

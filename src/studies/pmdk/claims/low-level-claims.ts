@@ -1,5 +1,5 @@
 import { plainNumber } from '../../../support/numbers.js';
-import { type Claim, judge, TOLERANCE } from '../../common/claims.js';
+import { alike, type Claim, judge, MISS_FACTOR, TOLERANCE } from '../../common/claims.js';
 import type { Order } from '../plan.js';
 import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
 
@@ -17,6 +17,10 @@ export function flatness(rates: readonly number[]): { predicted: string; holds: 
     holds: spread <= TOLERANCE,
     trend: spread <= 2 * TOLERANCE,
   };
+}
+
+function isNear(size: number | undefined, published: number): boolean {
+  return size !== undefined && Math.max(size / published, published / size) <= MISS_FACTOR;
 }
 
 function persisting(results: Results): Claim[] {
@@ -52,7 +56,7 @@ function persisting(results: Results): Claim[] {
       published: '64 B',
       predicted: leads ? `${peak} B` : `${peak} B, level with ${next} B`,
       holds: peak === 64 && leads,
-      trend: persist(64, 'sequential') > Math.max(persist(32, 'sequential'), persist(256, 'sequential')),
+      trend: isNear(peak, 64),
       cause: 'The peak needs a prefetcher that follows adjacent lines but not wider strides.',
     }),
     judge.shape({
@@ -76,7 +80,9 @@ function granularity(results: Results, order: Order, published: number): Claim {
     published,
     predicted: geometricMean(sizesTo(32).map(gain)),
     cause:
-      order === 'random' ? CLOCK : 'Small chunks flush one line again and again, for which the model charges heavily.',
+      order === 'random'
+        ? CLOCK
+        : "Small chunks flush one line again and again, and each flush waits 700 ns for the last. This figure needs a tenth of that wait, and van Renen's padded log on the same server needs twice as much.",
   });
 }
 
@@ -93,10 +99,44 @@ function crossover(results: Results, libc: string): Claim {
     published: 'from 256 B',
     predicted: from ? `from ${from} B` : 'not at 8192 B',
     holds: from === 256,
-    trend: from !== undefined,
+    trend: isNear(from, 256),
     cause:
       'In sequence, the prefetcher hides the reads that cached stores need, which delays the gain of non-temporal ones.',
   });
+}
+
+function threads(results: Results): Claim[] {
+  const rate = (benchmark: string, size: number, count: number): number =>
+    results.rate(benchmark, { size, order: 'random', threads: count });
+  const limit = (size: number, published: number): Claim =>
+    judge.figure({
+      id: `memcpy-limit-${size}`,
+      claim: `Threads that bring plain memcpy of ${size} B within 5% of its peak`,
+      published,
+      predicted: results.threadsToPeak('memcpy', { size }),
+      cause:
+        "Lines that are evicted in no order fill the modules' bandwidth sooner in the model, where one thread is probably too fast.",
+    });
+  return [
+    judge.shape({
+      id: 'persist-scales',
+      claim: 'pmem_persist of 256 B on 16 threads, over 16 times its rate on one',
+      published: 'linear',
+      ...alike(rate('pmem_persist', 256, 16) / (16 * rate('pmem_persist', 256, 1))),
+      cause: "The modules' write bandwidth bends the curve.",
+    }),
+    // As a ratio, a tie would be within 25% of the thesis's 1.3×.
+    judge.percent({
+      id: 'memcpy-over-nodrain',
+      claim: 'Gain of pmem_memcpy_persist over pmem_memcpy_nodrain, 4 KiB on 16 threads',
+      published: 30,
+      predicted: 100 * (rate('pmem_memcpy_persist', 4096, 16) / rate('pmem_memcpy_nodrain', 4096, 16) - 1),
+      cause:
+        "In the model both fill the modules' bandwidth, with or without a fence. The thesis only guesses at the cause of its gap.",
+    }),
+    limit(256, 5),
+    limit(4096, 2),
+  ];
 }
 
 export function lowLevelClaims(results: Results): Claim[] {
@@ -106,5 +146,6 @@ export function lowLevelClaims(results: Results): Claim[] {
     granularity(results, 'sequential', 5),
     crossover(results, 'memcpy'),
     crossover(results, 'memset'),
+    ...threads(results),
   ];
 }

@@ -1,13 +1,7 @@
 import { plainNumber } from '../../../support/numbers.js';
-import { type Claim, judge } from '../../common/claims.js';
+import { alike, type Claim, judge } from '../../common/claims.js';
 import { flatness } from './low-level-claims.js';
-import { geometricMean, LOCK_RUNS, RECORDS, type Results, SIZES, sizesTo, YCSB_PHASES } from './sweeps.js';
-
-const JAVA =
-  "The thesis drives pmemkv from YCSB's Java client, whose own time and contention are in its figures; this driver is C.";
-
-/** The thesis gives it for every phase. */
-const SCALING = [3, 3.6] as const;
+import { geometricMean, LOCK_RUNS, type Results, SIZES, sizesTo } from './sweeps.js';
 
 function transactions(results: Results): Claim[] {
   const rate = (call: string, size: number): number => results.rate(`pmemobj_${call}`, { size });
@@ -26,12 +20,13 @@ function transactions(results: Results): Claim[] {
       ...flatness(sizesTo(64).map((size) => rate('tx_add_range', size))),
       cause: 'At 64 B an undo entry takes a second line.',
     }),
-    judge.ratio({
+    judge.percent({
       id: 'add-range-halved',
-      claim: 'pmemobj_tx_add_range at 128 B over 64 B',
-      published: 0.5,
-      predicted: step,
-      cause: 'The transaction around the snapshot sets the time in the model, and a further line of log adds little.',
+      claim: 'Throughput that pmemobj_tx_add_range loses from 64 to 128 B',
+      published: 50,
+      predicted: 100 * (1 - step),
+      cause:
+        'The transaction around the snapshot sets the time in the model, and a further line of log adds little. The thesis names no cause, and its own program shows no step when it is recorded and replayed.',
     }),
     judge.percent({
       id: 'atomic-over-transactional',
@@ -39,6 +34,20 @@ function transactions(results: Results): Claim[] {
       published: 20,
       predicted: 100 * (geometricMean(atomicGains) - 1),
       cause: 'Both ways wait for lines that the last call flushed, which hides part of what a transaction adds.',
+    }),
+    judge.shape({
+      id: 'allocations-converge',
+      claim: 'Atomic over transactional allocation at 8 KiB',
+      published: 'alike',
+      ...alike(rate('alloc', 8192) / rate('tx_alloc', 8192)),
+    }),
+    judge.figure({
+      id: 'alloc-limit',
+      claim: 'Threads that bring allocation of 4 KiB within 5% of its peak',
+      published: 4,
+      predicted: results.threadsToPeak('pmemobj_alloc', { size: 4096 }),
+      cause:
+        "The thesis puts its limit down to lock contention. Here each thread has an arena of its own, the kernel's locks for page faults are not modelled, and a short run touches few new pages.",
     }),
     judge.shape({
       id: 'freeing-faster',
@@ -67,31 +76,27 @@ function lock(results: Results, kind: string, calls: string[], published: number
   });
 }
 
-function ycsb(results: Results): Claim[] {
-  const rate = (workload: string, threads = 1): number => results.rate('ycsb', { records: RECORDS, workload, threads });
-  const offMiddle = (gain: number): number => Math.abs(Math.log(gain / geometricMean(SCALING)));
-  const gains = YCSB_PHASES.map((phase) => rate(phase, 16) / rate(phase));
+/** Over both POSIX's locks and libpmemobj's, in the longest run. */
+function lockKinds(results: Results): Claim[] {
+  const calls = Math.max(...LOCK_RUNS);
+  const rate = (call: string): number =>
+    geometricMean(['pthread', 'pmemobj'].map((library) => results.rate(`${library}_${call}`, { calls })));
+  const [mutex, reader, writer] = ['mutex_lock', 'rwlock_rdlock', 'rwlock_wrlock'].map(rate);
+  const cause = 'The locks differ by a few atomic instructions, whose time the model assumes.';
   return [
-    judge.ratio({
-      id: 'ycsb-c-over-load',
-      claim: 'YCSB C over Load',
-      published: [3, 3.5],
-      predicted: rate('c') / rate('load'),
-      cause: JAVA,
+    judge.percent({
+      id: 'rwlock-under-mutex',
+      claim: "How far the mean throughput of read and write locks is below a mutex's",
+      published: 13,
+      predicted: 100 * (1 - geometricMean([reader, writer]) / mutex),
+      cause,
     }),
-    judge.ratio({
-      id: 'ycsb-scaling',
-      claim: 'YCSB on 16 threads over 1, the furthest off of Load and A to D',
-      published: SCALING,
-      predicted: gains.toSorted((a, b) => offMiddle(b) - offMiddle(a))[0],
-      cause: JAVA,
-    }),
-    judge.ratio({
-      id: 'ycsb-b-equals-d',
-      claim: 'YCSB B over D',
-      published: 1,
-      predicted: rate('b') / rate('d'),
-      cause: 'D reads recent records, which are cached, more often than B does.',
+    judge.percent({
+      id: 'read-over-write-lock',
+      claim: 'Gain of a read lock over a write lock',
+      published: 25,
+      predicted: 100 * (reader / writer - 1),
+      cause,
     }),
   ];
 }
@@ -101,6 +106,6 @@ export function objectClaims(results: Results): Claim[] {
     ...transactions(results),
     lock(results, 'mutex', ['mutex_lock'], 12),
     lock(results, 'rwlock', ['rwlock_rdlock', 'rwlock_wrlock'], 9),
-    ...ycsb(results),
+    ...lockKinds(results),
   ];
 }
