@@ -30,6 +30,8 @@ export interface SharedObjects {
   isPaired?: boolean;
 }
 
+/** A buffer of its own would cost an account more than its numbers do. */
+const ACCOUNTS_PER_BUFFER = 256;
 const DEFAULT_WINDOW = 2 ** 20;
 const COLUMNS = ['thread', 'kind', 'addr', 'size', 'site', 'gap', 'dep', 'flags', 'label'] as const;
 const CHAINED_COLUMNS = [...COLUMNS, 'chain', 'wait'] as const;
@@ -207,16 +209,22 @@ export class Engine {
 
   private answers(): object {
     const { tables, accounts } = this.output;
+    let spare = new Float64Array(0);
     return {
       emit: (table: number, row: number, field: number, value: number): void => {
         const name = this.constant(table);
         tables[name] ??= new Map();
-        tables[name].set(row, { ...tables[name].get(row), [this.constant(field)]: value });
+        const fields = tables[name].get(row) ?? {};
+        fields[this.constant(field)] = value;
+        tables[name].set(row, fields);
       },
       emitAccount: (table: number, row: number, address: number): void => {
         const name = this.constant(table);
         accounts[name] ??= [];
-        accounts[name].push([row, new Float64Array(this.exports.memory.buffer, address >>> 0, Slot.Count).slice()]);
+        if (spare.length === 0) spare = new Float64Array(ACCOUNTS_PER_BUFFER * Slot.Count);
+        spare.set(new Float64Array(this.exports.memory.buffer, address >>> 0, Slot.Count));
+        accounts[name].push([row, spare.subarray(0, Slot.Count)]);
+        spare = spare.subarray(Slot.Count);
       },
     };
   }

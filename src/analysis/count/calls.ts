@@ -3,30 +3,46 @@ import { InputError } from '../../support/errors.js';
 import { LIMITS } from '../../trace/limits.js';
 import { fillSums, SLOTS } from './tally.js';
 
-/** An operation keeps its sites in a Map until it has had this many calls, since a trace may name millions. */
-const DENSE_AFTER_CALLS = 32;
+/** Shared by every tally that has not needed its own yet, since a trace may have millions. */
+const NO_CELLS = new Int32Array(0);
+const NO_COUNTS = new Float64Array(0);
+const [MIN, MAX] = [SLOTS, 2 * SLOTS];
 
 /** The finished calls of one operation. */
 export class OperationTally {
   calls = 0;
-  readonly total = new Float64Array(SLOTS);
-  readonly min = new Float64Array(SLOTS).fill(Number.POSITIVE_INFINITY);
-  readonly max = new Float64Array(SLOTS);
+  /** The totals, then the least and the most of one call. */
+  private readonly numbers = new Float64Array(3 * SLOTS).fill(Number.POSITIVE_INFINITY, MIN, MAX);
   private readonly sparse = new Map<number, number>();
-  private dense = new Float64Array(0);
+  private dense = NO_COUNTS;
+  private cellsAdded = 0;
+
+  get total(): Float64Array {
+    return this.numbers.subarray(0, MIN);
+  }
+
+  get min(): Float64Array {
+    return this.numbers.subarray(MIN, MAX);
+  }
+
+  get max(): Float64Array {
+    return this.numbers.subarray(MAX);
+  }
 
   addCall(call: Float64Array): void {
-    const { total, min, max } = this;
+    const { numbers } = this;
     this.calls++;
     for (let slot = 0; slot < SLOTS; slot++) {
-      total[slot] += call[slot];
-      if (call[slot] < min[slot]) min[slot] = call[slot];
-      if (call[slot] > max[slot]) max[slot] = call[slot];
+      numbers[slot] += call[slot];
+      if (call[slot] < numbers[MIN + slot]) numbers[MIN + slot] = call[slot];
+      if (call[slot] > numbers[MAX + slot]) numbers[MAX + slot] = call[slot];
     }
   }
 
+  /** A column for all the trace's cells is quicker than a Map, but only a busy operation is worth one. */
   addSites(cells: Int32Array, counts: Float64Array, from: number, to: number, cellCount: number): void {
-    if (this.calls <= DENSE_AFTER_CALLS) {
+    this.cellsAdded += to - from;
+    if (this.cellsAdded <= cellCount) {
       for (let at = from; at < to; at++) this.sparse.set(cells[at], (this.sparse.get(cells[at]) ?? 0) + counts[at]);
       return;
     }
@@ -51,10 +67,10 @@ let merged = new Float64Array(0);
 export class ThreadTally {
   readonly total = new Float64Array(SLOTS);
   readonly openLabels: number[] = [];
-  private totalsAtBegin = new Float64Array(0);
+  private totalsAtBegin = NO_COUNTS;
   private readonly journalStarts: number[] = [];
-  private cells = new Int32Array(0);
-  private counts = new Float64Array(0);
+  private cells = NO_CELLS;
+  private counts = NO_COUNTS;
   private length = 0;
 
   note(cell: number, count: number): void {
@@ -105,7 +121,7 @@ export class ThreadTally {
 
   private makeRoom(): void {
     this.mergeInnermost();
-    this.cells = atLeast(this.cells, 2 * this.length + 512);
+    this.cells = atLeast(this.cells, 4 * this.length + 8);
     this.counts = atLeast(this.counts, this.cells.length);
   }
 }

@@ -37,8 +37,8 @@ export default defineCommand({
     await print(args, {
       // Stacks can outweigh the rest a thousand times.
       json: by === 'stack' ? counts : { ...counts, stacks: undefined },
-      tables: countTables(counts, by),
-      csv: countsAsCsv(counts, by),
+      tables: args.json || args.csv ? [] : countTables(counts, by),
+      csv: args.csv ? countsAsCsv(counts, by) : undefined,
       summary: by === 'op' && counts.operations.length === 0 ? [hint] : [],
     });
   },

@@ -37,7 +37,7 @@ export function finish(): void {
     const thread = lanes[index].thread;
     finishWrites(thread);
     thread.settleAccount();
-    thread.timeline.report(thread.id);
+    thread.timeline.report(thread.id, lanes.length);
     emitAccount('threads', thread.id, changetype<usize>(thread.account));
     emit('unfinished', thread.id, 'operations', unfinishedOperations(thread));
     end = max(end, thread.now());

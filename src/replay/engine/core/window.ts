@@ -9,7 +9,8 @@ export class Window {
   private passedDelay: f64 = 0;
   /** The instruction of the oldest entry, if there is one. */
   private oldest: f64 = Infinity;
-  private readonly entries: StaticArray<f64> = new StaticArray<f64>(2 * CAPACITY);
+  // A new array would be filled with zeros, and so take up memory for each of thousands of threads that never use it.
+  private readonly entries: StaticArray<f64> = changetype<StaticArray<f64>>(heap.alloc(2 * CAPACITY * 8));
   private first: i32 = 0;
   private length: i32 = 0;
 

@@ -18,8 +18,15 @@ class Bucket {
   maxNs: f64 = 0;
 }
 
-const accounts = new Table(ACCOUNT_BYTES);
+/** By label, the address of its account. Held in the table, accounts would be copied whenever it grows. */
+const accounts = new Table(sizeof<usize>());
 const buckets = new Table(offsetof<Bucket>());
+
+function accountOf(label: u32): usize {
+  const record = accounts.obtain(label);
+  if (!load<usize>(record)) store<usize>(record, heap.alloc(ACCOUNT_BYTES));
+  return load<usize>(record);
+}
 
 export function beginOperation(thread: Thread, label: u32): void {
   const stack = thread.openOperations;
@@ -35,7 +42,7 @@ export function endOperation(thread: Thread): void {
   if (stack.length === 0) return;
   const frame = stack.length - FRAME;
   const label = <u32>stack[frame + Slot.Count];
-  const account = accounts.obtain(label);
+  const account = accountOf(label);
   thread.settleAccount();
   let duration: f64 = 0;
   for (let slot = 0; slot < Slot.Count; slot++) {
@@ -61,8 +68,8 @@ export function unfinishedOperations(thread: Thread): i32 {
 
 export function reportOperations(): void {
   for (let position: u32 = 0; position < accounts.capacity; position++) {
-    const account = accounts.recordAt(position);
-    if (account) emitAccount('operations', <f64>accounts.keyAt(position), account);
+    const record = accounts.recordAt(position);
+    if (record) emitAccount('operations', <f64>accounts.keyAt(position), load<usize>(record));
   }
   for (let position: u32 = 0; position < buckets.capacity; position++) {
     if (!buckets.recordAt(position)) continue;

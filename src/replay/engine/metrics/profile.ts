@@ -26,6 +26,7 @@ export function reportSites(): void {
 }
 
 const SAMPLES: u32 = 64;
+const MOST_REPORTED: u32 = 256 * SAMPLES;
 
 /** Copies of a thread's account over time. When they fill up, every other one goes and the interval doubles. */
 export class Timeline {
@@ -45,8 +46,10 @@ export class Timeline {
     this.dueAt = now + this.intervalNs;
   }
 
-  report(thread: u32): void {
-    for (let index: u32 = 0; index < this.taken; index++) emitAccount('timeline', thread, this.at(index));
+  /** Each of so many threads gets an equal share of the samples that a run reports. */
+  report(thread: u32, threads: u32): void {
+    const step: u32 = 1 + (this.taken * threads) / (MOST_REPORTED + 1);
+    for (let index = step - 1; index < this.taken; index += step) emitAccount('timeline', thread, this.at(index));
   }
 
   private at(index: u32): usize {
