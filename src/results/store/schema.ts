@@ -61,4 +61,29 @@ const VERSION_1 = `
   ) STRICT;
 `;
 
-export const SCHEMA: Schema = { migrations: [VERSION_1], views: VIEWS };
+// Each operation gets a row. Within their trace or result, 100,000 of them made a cell that took 400 MB to write.
+const VERSION_2 = `
+  CREATE TABLE stored_operation_counts (
+    id INTEGER PRIMARY KEY,
+    trace_id INTEGER NOT NULL REFERENCES stored_traces,
+    value TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX stored_operation_counts_by_trace ON stored_operation_counts (trace_id);
+  INSERT INTO stored_operation_counts (trace_id, value)
+    SELECT trace.id, item.value FROM stored_traces AS trace JOIN json_each(trace.counts, '$.operations') AS item
+    ORDER BY trace.id, item.key;
+  UPDATE stored_traces SET counts = json_set(counts, '$.operations', json('[]'));
+
+  CREATE TABLE stored_operation_results (
+    id INTEGER PRIMARY KEY,
+    result_id INTEGER NOT NULL REFERENCES stored_results,
+    value TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX stored_operation_results_by_result ON stored_operation_results (result_id);
+  INSERT INTO stored_operation_results (result_id, value)
+    SELECT result.id, item.value FROM stored_results AS result JOIN json_each(result.result, '$.operations') AS item
+    ORDER BY result.id, item.key;
+  UPDATE stored_results SET result = json_set(result, '$.operations', json('[]'));
+`;
+
+export const SCHEMA: Schema = { migrations: [VERSION_1, VERSION_2], views: VIEWS };

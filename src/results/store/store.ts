@@ -28,6 +28,8 @@ const SUMMARY = `run.id, trace_name AS trace, trace.hash AS traceHash, machine.n
   stored_at AS storedAt, trace.events, result ->> 'timeNs' AS timeNs,
   result ->> 'writeAmplification' AS writeAmplification`;
 
+const COUNTED_OPERATIONS = 'SELECT value FROM stored_operation_counts WHERE trace_id = ? ORDER BY id';
+const TIMED_OPERATIONS = 'SELECT value FROM stored_operation_results WHERE result_id = ? ORDER BY id';
 const SAME_RESULT = 'trace.hash = ? AND machine_hash = ? AND model_version = ?';
 
 const FILTERS: Record<keyof RunFilter, string> = {
@@ -103,6 +105,7 @@ export class ResultStore {
     if (!row) throw new InputError(`${this.path} has no trace with the hash ${hash}`);
     const [info, counts] = [JSON.parse(row.info as string), parseCounts<StoredTrace['counts']>(row.counts as string)];
     const stacks = withDatabase('read', this.path, () => this.stacks.counts(row.id as number));
+    counts.operations = this.select(COUNTED_OPERATIONS, row.id).map(({ value }) => parseCounts(value as string));
     return { hash, name: row.name as string, info, counts: { ...counts, stacks, objects: counts.objects ?? [] } };
   }
 
@@ -142,10 +145,11 @@ export class ResultStore {
 
   /** A run as it was stored, with its detail and its machine. */
   get(id: number): StoredRun {
-    const whole = 'trace.id AS traceId, machine.machine AS resolved, result, detail';
+    const whole = 'trace.id AS traceId, result.id AS resultId, machine.machine AS resolved, result, detail';
     const row = this.selectRun(id, `${SUMMARY}, ${whole}`);
-    const { traceId, resolved, result, detail, ...summary } = row;
+    const { traceId, resultId, resolved, result, detail, ...summary } = row;
     const run = { trace: row.trace, machine: row.machine, ...JSON.parse(result as string) };
+    run.operations = this.select(TIMED_OPERATIONS, resultId).map(({ value }) => JSON.parse(value as string));
     run.detail = withDatabase('read', this.path, () => this.stacks.unpack(traceId as number, detail as string));
     return { ...summaryOf(summary), machine: JSON.parse(resolved as string), run };
   }

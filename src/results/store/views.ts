@@ -33,13 +33,17 @@ function ofTraces(columns: string, each?: string, rest = ''): string {
     ${each ? `JOIN json_each(trace.counts, '$.${each}') AS item` : ''} ${rest}`;
 }
 
+const COUNTED_OPERATIONS = 'JOIN stored_operation_counts AS item ON item.trace_id = trace.id';
+const TIMED_OPERATIONS = 'JOIN stored_operation_results AS item ON item.result_id = result.id';
+const WHOLE_RESULT = `json_set(result.result, '$.operations', json((SELECT json_group_array(json(value))
+  FROM (SELECT value FROM stored_operation_results WHERE result_id = result.id ORDER BY id))))`;
 const OPERATION = fields('item.value', { operation: 'name', calls: 'calls' });
 
 export const VIEWS: Readonly<Record<string, string>> = {
   runs: ofRuns(
     `trace.events, ${fields('result.result', { time_ns: 'timeNs', ...MEDIA, write_amplification: 'writeAmplification' })},
      run.settings, run.parameters, trace.hash AS trace_hash, result.machine_hash, result.model_version,
-     result.product_version, run.stored_at, machine.machine AS machine_json, result.result AS result_json`,
+     result.product_version, run.stored_at, machine.machine AS machine_json, ${WHOLE_RESULT} AS result_json`,
   ),
   operations: ofRuns(
     `${OPERATION}, ${fields('item.value', {
@@ -51,13 +55,14 @@ export const VIEWS: Readonly<Record<string, string>> = {
       max_ns: 'maxNs',
       ...MEDIA,
     })}`,
-    "result.result, '$.operations'",
+    undefined,
+    TIMED_OPERATIONS,
   ),
   stalls: ofRuns('item.key AS cause, item.value AS ns', "result.result, '$.stallNs'"),
   operation_stalls: ofRuns(
     `${OPERATION}, stall.key AS cause, stall.value AS ns`,
-    "result.result, '$.operations'",
-    "JOIN json_each(item.value, '$.stallNs') AS stall",
+    undefined,
+    `${TIMED_OPERATIONS} JOIN json_each(item.value, '$.stallNs') AS stall`,
   ),
   site_stalls: ofRuns(
     'stack.site, stall.key AS cause, sum(stall.value) AS ns',
@@ -85,13 +90,14 @@ export const VIEWS: Readonly<Record<string, string>> = {
   ),
   operation_counts: ofTraces(
     `${OPERATION}, ${counts('item.value', 'totals.')}, ${counts('item.value', 'max.', 'max_')}`,
-    'operations',
+    undefined,
+    COUNTED_OPERATIONS,
   ),
   site_counts: ofTraces(`${fields('item.value', { site: 'site' })}, ${counts('item.value', 'totals.')}`, 'sites'),
   operation_site_counts: ofTraces(
     `${OPERATION}, ${fields('line.value', { site: 'site' })}, ${counts('line.value', 'totals.')}`,
-    'operations',
-    "JOIN json_each(item.value, '$.sites') AS line",
+    undefined,
+    `${COUNTED_OPERATIONS} JOIN json_each(item.value, '$.sites') AS line`,
   ),
   stack_counts: ofTraces(
     `stack.site, stack.stack, ${counts('stack.totals', '')}`,

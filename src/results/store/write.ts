@@ -35,14 +35,22 @@ export class RunWriter {
     return this.id(sql, ...Object.values(row)) as number;
   }
 
+  /** Operations have a row each, and an empty list in their owner's JSON keeps their place there. */
+  private setOperations(table: string, ownerColumn: string, owner: number, operations: readonly object[]): void {
+    this.connection.prepare(`DELETE FROM ${table} WHERE ${ownerColumn} = ?`).run(owner);
+    const add = this.connection.prepare(`INSERT INTO ${table} (${ownerColumn}, value) VALUES (?, ?)`);
+    for (const operation of operations) add.run(owner, JSON.stringify(operation));
+  }
+
   private addTrace(trace: StoredTrace | string): number {
     if (typeof trace === 'string') throw new RangeError(`trace ${trace} is not stored, so its counts must be given`);
     const { hash, name, info } = trace;
-    const { stacks, ...counts } = trace.counts;
+    const counts = { ...trace.counts, operations: [], stacks: undefined };
     const row = { hash, name, events: counts.events, info: JSON.stringify(info), counts: JSON.stringify(counts) };
     const id = this.insert('stored_traces', row);
+    this.setOperations('stored_operation_counts', 'trace_id', id, trace.counts.operations);
     this.stacks = new StackWriter(this.connection, id);
-    for (const { site, stack, totals } of stacks) this.stacks.add(site, stack, totals);
+    for (const { site, stack, totals } of trace.counts.stacks) this.stacks.add(site, stack, totals);
     return id;
   }
 
@@ -61,14 +69,16 @@ export class RunWriter {
       if (known === undefined) throw new RangeError(`no result on ${machine.name} is stored, so one must be given`);
       return known;
     }
-    const { trace: _trace, machine: _machine, detail, ...result } = run;
+    const { trace: _trace, machine: _machine, detail, ...result } = { ...run, operations: [] };
     this.stacks ??= new StackWriter(this.connection, this.traceId);
-    return this.insert(
+    const id = this.insert(
       'stored_results',
       { ...key, product_version: productVersion, result: JSON.stringify(result), detail: this.stacks.pack(detail) },
       `ON CONFLICT DO UPDATE
        SET product_version = excluded.product_version, result = excluded.result, detail = excluded.detail`,
     );
+    this.setOperations('stored_operation_results', 'result_id', id, run.operations);
+    return id;
   }
 
   /** Returns the run's id. A run that is there already keeps its id. */
