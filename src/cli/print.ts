@@ -31,9 +31,12 @@ function show(cell: Cell): string {
 /** Each cell is formatted twice, so that a long table is never held as text. */
 function* linesOf({ title, columns, rows: all }: Table, isTerminal: boolean): Iterable<string> {
   const rows = isTerminal && all.length > MOST_ROWS ? all.slice(0, ROWS_KEPT) : all;
-  const widths = columns.map((name, column) =>
-    rows.reduce((most, row) => Math.max(most, show(row[column]).length), show(name).length),
-  );
+  const widths = columns.map((name) => show(name).length);
+  for (const row of rows) {
+    for (let column = 0; column < widths.length; column++) {
+      widths[column] = Math.max(widths[column], show(row[column]).length);
+    }
+  }
   const pads = columns.map((_, column) =>
     rows.some((row) => typeof row[column] === 'number') ? 'padStart' : 'padEnd',
   );

@@ -58,6 +58,10 @@ declare const WebAssembly: {
 export interface EngineOutput {
   tables: Record<string, Map<number, Record<string, number>> | undefined>;
   accounts: Record<string, [number, Float64Array][] | undefined>;
+  /** The buckets of every operation's histogram, as columns. `account` is the address of the operation's. */
+  latencies: Record<'label' | 'account' | 'calls' | 'totalNs' | 'maxNs', number[]>;
+  /** A view of the engine's own memory. */
+  accountAt(address: number): Float64Array;
   placement?: PlacementResult;
   warnings: string[];
 }
@@ -80,7 +84,13 @@ function instantiate(imports: object): Exports {
 export class Engine {
   private readonly exports: Exports;
   private readonly spaces: RegionSpaces;
-  private readonly output: EngineOutput = { tables: {}, accounts: {}, warnings: [] };
+  private readonly output: EngineOutput = {
+    tables: {},
+    accounts: {},
+    latencies: { label: [], account: [], calls: [], totalNs: [], maxNs: [] },
+    accountAt: (address) => new Float64Array(this.exports.memory.buffer, address >>> 0, Slot.Count),
+    warnings: [],
+  };
   private readonly constants = new Map<number, string>();
   private readonly tokens: EventBatch['tokens'] = {};
   private readonly placer: Placer | undefined;
@@ -208,7 +218,7 @@ export class Engine {
   }
 
   private answers(): object {
-    const { tables, accounts } = this.output;
+    const { tables, accounts, latencies, accountAt } = this.output;
     let spare = new Float64Array(0);
     return {
       emit: (table: number, row: number, field: number, value: number): void => {
@@ -218,11 +228,18 @@ export class Engine {
         fields[this.constant(field)] = value;
         tables[name].set(row, fields);
       },
+      emitLatency: (label: number, account: number, calls: number, totalNs: number, maxNs: number): void => {
+        latencies.label.push(label);
+        latencies.account.push(account);
+        latencies.calls.push(calls);
+        latencies.totalNs.push(totalNs);
+        latencies.maxNs.push(maxNs);
+      },
       emitAccount: (table: number, row: number, address: number): void => {
         const name = this.constant(table);
         accounts[name] ??= [];
         if (spare.length === 0) spare = new Float64Array(ACCOUNTS_PER_BUFFER * Slot.Count);
-        spare.set(new Float64Array(this.exports.memory.buffer, address >>> 0, Slot.Count));
+        spare.set(accountAt(address));
         accounts[name].push([row, spare.subarray(0, Slot.Count)]);
         spare = spare.subarray(Slot.Count);
       },

@@ -6,37 +6,13 @@ import { type Trace, traceWarnings } from '../trace/trace.js';
 import { stallsOf, totalNs } from './causes.js';
 import { Slot } from './codes.js';
 import type { EngineOutput } from './engine-host.js';
-import type { DeviceTraffic, OperationResult, Run, RunDetail, WearResult } from './run.js';
+import { operationResults } from './operation-results.js';
+import type { DeviceTraffic, Run, RunDetail, WearResult } from './run.js';
 
 type Row = Record<string, number>;
 
 function rowsOf({ tables }: EngineOutput, table: string): Row[] {
   return [...(tables[table]?.values() ?? [])];
-}
-
-function summariseOperation(name: string, account: Float64Array, buckets: Row[]): OperationResult {
-  const calls = buckets.reduce((sum, bucket) => sum + bucket.calls, 0);
-  const percentile = (share: number): number => {
-    let rank = Math.ceil(share * calls);
-    const found = buckets.find((bucket) => {
-      rank -= bucket.calls;
-      return rank <= 0;
-    }) as Row;
-    return Math.min(found.totalNs / found.calls, found.maxNs);
-  };
-  const stallNs = stallsOf(account);
-  return {
-    name,
-    calls,
-    meanNs: totalNs(stallNs) / calls,
-    p50Ns: percentile(0.5),
-    p90Ns: percentile(0.9),
-    p99Ns: percentile(0.99),
-    p999Ns: percentile(0.999),
-    maxNs: buckets[buckets.length - 1].maxNs,
-    stallNs,
-    media: { readBytes: account[Slot.MediaRead], writeBytes: account[Slot.MediaWrite] },
-  };
 }
 
 function timelines({ accounts }: EngineOutput): RunDetail['timelines'] {
@@ -84,7 +60,7 @@ function warningsOf(output: EngineOutput, { info }: Trace): string[] {
 
 /** Turns the engine's raw numbers into a run. */
 export function summarise(output: EngineOutput, trace: Trace, machine: Machine, events: number): Run {
-  const { threads: threadAccounts = [], operations = [], sites = [] } = output.accounts;
+  const { threads: threadAccounts = [], sites = [] } = output.accounts;
   const [[totals], [{ readBytes, writeBytes, ...pm }], [dram]] = ['totals', 'pm', 'dram'].map((name) =>
     rowsOf(output, name),
   );
@@ -95,11 +71,7 @@ export function summarise(output: EngineOutput, trace: Trace, machine: Machine, 
   const sum = new Float64Array(Slot.Count).map((_, slot) =>
     threadAccounts.reduce((all, [, one]) => all + one[slot], 0),
   );
-  const ascending = rowsOf(output, 'latencies').sort((a, b) => a.maxNs - b.maxNs);
-  const buckets = groupBy(ascending, ({ label }) => label);
-  const labelled = operations
-    .toSorted(([a], [b]) => a - b)
-    .map(([label, account]) => ({ name: trace.labels.get(label), account, buckets: buckets.get(label) ?? [] }));
+  const { operations, latencies } = operationResults(output, trace.labels);
   const addressOf = ({ high, low }: Row): string =>
     hex(((BigInt(high) << 32n) | BigInt(low)) * BigInt(machine.pm.blockBytes));
   const hottestBlocks = rowsOf(output, 'hottest').map((row) => ({ address: addressOf(row), writes: row.writes }));
@@ -120,8 +92,7 @@ export function summarise(output: EngineOutput, trace: Trace, machine: Machine, 
     })),
     media: { readBytes, writeBytes },
     writeAmplification: pm.receivedBytes > 0 ? writeBytes / pm.receivedBytes : 0,
-    operations: labelled.map(({ name, account, buckets }) => summariseOperation(name, account, buckets)),
-    ...(output.placement && { placement: output.placement }),
+    operations,
     threads,
     pm: pm as unknown as DeviceTraffic,
     dram: { readBytes: dram.readBytes, writeBytes: dram.writeBytes },
@@ -133,10 +104,7 @@ export function summarise(output: EngineOutput, trace: Trace, machine: Machine, 
     ...(pages > 0 && { adaptive: { pages, uncacheablePages } }),
     warnings: warningsOf(output, trace),
     detail: {
-      latencies: labelled.map(({ name, buckets }) => ({
-        name,
-        buckets: buckets.map((bucket) => [bucket.totalNs / bucket.calls, bucket.calls]),
-      })),
+      latencies,
       sites: sites
         .map(([site, account]) => ({ site: trace.sites.get(site), stallNs: stallsOf(account) }))
         .filter(({ stallNs }) => totalNs(stallNs) > 0)

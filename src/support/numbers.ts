@@ -9,6 +9,7 @@ function digitsOf(value: number): string {
 
 // toLocaleString would load locale data, which costs more than a small replay.
 function grouped(digits: string): string {
+  if (digits.length < 4) return digits;
   return digits.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 

@@ -6,44 +6,36 @@ import { fillSums, SLOTS } from './tally.js';
 /** Shared by every tally that has not needed its own yet, since a trace may have millions. */
 const NO_CELLS = new Int32Array(0);
 const NO_COUNTS = new Float64Array(0);
-const [MIN, MAX] = [SLOTS, 2 * SLOTS];
+const ZEROS: readonly number[] = Array(SLOTS).fill(0);
 
-/** The finished calls of one operation. */
+/** The finished calls of one operation. A short plain array takes half the memory of a typed one. */
 export class OperationTally {
   calls = 0;
-  /** The totals, then the least and the most of one call. */
-  private readonly numbers = new Float64Array(3 * SLOTS).fill(Number.POSITIVE_INFINITY, MIN, MAX);
-  private readonly sparse = new Map<number, number>();
+  /** After one call, these three are one array. */
+  total: number[] = [];
+  min = this.total;
+  max = this.total;
+  /** Pairs of a cell and a count, until there are enough of them to be worth a column for all the trace's cells. */
+  private readonly pairs: number[] = [];
   private dense = NO_COUNTS;
-  private cellsAdded = 0;
-
-  get total(): Float64Array {
-    return this.numbers.subarray(0, MIN);
-  }
-
-  get min(): Float64Array {
-    return this.numbers.subarray(MIN, MAX);
-  }
-
-  get max(): Float64Array {
-    return this.numbers.subarray(MAX);
-  }
 
   addCall(call: Float64Array): void {
-    const { numbers } = this;
-    this.calls++;
+    if (++this.calls === 1) {
+      this.total = this.min = this.max = ZEROS.map((_, slot) => call[slot]);
+      return;
+    }
+    if (this.calls === 2) [this.min, this.max] = [[...this.total], [...this.total]];
+    const { total, min, max } = this;
     for (let slot = 0; slot < SLOTS; slot++) {
-      numbers[slot] += call[slot];
-      if (call[slot] < numbers[MIN + slot]) numbers[MIN + slot] = call[slot];
-      if (call[slot] > numbers[MAX + slot]) numbers[MAX + slot] = call[slot];
+      total[slot] += call[slot];
+      if (call[slot] < min[slot]) min[slot] = call[slot];
+      if (call[slot] > max[slot]) max[slot] = call[slot];
     }
   }
 
-  /** A column for all the trace's cells is quicker than a Map, but only a busy operation is worth one. */
   addSites(cells: Int32Array, counts: Float64Array, from: number, to: number, cellCount: number): void {
-    this.cellsAdded += to - from;
-    if (this.cellsAdded <= cellCount) {
-      for (let at = from; at < to; at++) this.sparse.set(cells[at], (this.sparse.get(cells[at]) ?? 0) + counts[at]);
+    if (this.dense === NO_COUNTS && this.pairs.length < cellCount) {
+      for (let at = from; at < to; at++) this.pairs.push(cells[at], counts[at]);
       return;
     }
     this.dense = atLeast(this.dense, cellCount);
@@ -51,8 +43,10 @@ export class OperationTally {
     for (let at = from; at < to; at++) dense[cells[at]] += counts[at];
   }
 
+  /** A cell may come more than once. */
   *cellCounts(): Iterable<[number, number]> {
-    yield* this.sparse;
+    const { pairs } = this;
+    for (let at = 0; at < pairs.length; at += 2) yield [pairs[at], pairs[at + 1]];
     yield* this.dense.entries();
   }
 }

@@ -18,7 +18,12 @@ export function fillSums(tally: Float64Array): void {
   tally[FENCES] = tally[Kind.Sfence] + tally[Kind.Mfence];
 }
 
-export type TotalsReader = (tally: Float64Array) => Totals;
+export type TotalsReader = (tally: ArrayLike<number>) => Totals;
+
+/** Past this many totals in one result, equal ones are mostly one object: the many rows of a large result are alike. */
+const SHARED_AFTER = 2 ** 14;
+/** A prime, for the hash. */
+const RECENT_TOTALS = 16_381;
 
 /** Names the numbers of tallies. `whole`, the tally of the trace, shows which unrecorded kinds occur after all. */
 export function totalsReader(whole: Float64Array, unrecorded: readonly Feature[]): TotalsReader {
@@ -27,11 +32,23 @@ export function totalsReader(whole: Float64Array, unrecorded: readonly Feature[]
       whole[SLOT_OF[index]] === 0 && HIDDEN_BY[metric].some((feature) => unrecorded.includes(feature)),
   );
   const blank = Object.fromEntries(METRICS.map((metric) => [metric, null])) as Totals;
-  return (tally) => {
+  const name = (tally: ArrayLike<number>): Totals => {
     const totals = { ...blank };
     for (let index = 0; index < METRICS.length; index++) {
       if (!unknown[index]) totals[METRICS[index]] = tally[SLOT_OF[index]];
     }
+    return totals;
+  };
+  const recent = new Map<number, Totals>();
+  let named = 0;
+  return (tally) => {
+    if (++named <= SHARED_AFTER) return name(tally);
+    let key = 0;
+    for (const slot of SLOT_OF) key = (31 * key + Math.floor(64 * tally[slot])) % RECENT_TOTALS;
+    const known = recent.get(key);
+    const isSame = known && METRICS.every((metric, index) => unknown[index] || known[metric] === tally[SLOT_OF[index]]);
+    const totals = isSame ? known : name(tally);
+    recent.set(key, totals);
     return totals;
   };
 }

@@ -38,6 +38,6 @@ export default defineCommand({
     const runs = await showProgress('Replaying', (onProgress) => replayFiles(traces, { ...options, onProgress }));
     printWarnings(runs.flatMap(({ warnings }) => warnings));
     const json = { runs: args.detail ? runs : runs.map(({ detail: _, ...run }) => run) };
-    await print(args, { json, tables: runTables(runs), csv: runsAsCsv(runs) });
+    await print(args, { json, tables: runTables(runs), csv: args.csv ? runsAsCsv(runs) : undefined });
   },
 });

@@ -12,6 +12,8 @@ export declare function nestedTooDeep(): void;
 export declare function emit(table: string, row: f64, field: string, value: f64): void;
 /** Hands over the account at `address`: `Slot.Count` doubles. */
 export declare function emitAccount(table: string, row: f64, address: usize): void;
+/** Hands over one bucket of an operation's histogram, with the address of the operation's account. */
+export declare function emitLatency(label: u32, account: usize, calls: f64, totalNs: f64, maxNs: f64): void;
 
 export declare function onEvent(thread: u32, kind: i32, address: u64, size: f64, site: u32, from: f64, to: f64): void;
 export declare function onStall(thread: u32, cause: i32, site: u32, from: f64, to: f64): void;

@@ -1,6 +1,6 @@
 import { Cause, Slot } from '../../codes';
 import { Thread } from '../core/thread';
-import { emit, emitAccount, nestedTooDeep, onOperation } from '../host';
+import { emitLatency, nestedTooDeep, onOperation } from '../host';
 import { count, WATCHES_OPERATIONS } from '../settings';
 import { Table } from '../structures/table';
 import { ACCOUNT_BYTES } from './profile';
@@ -67,16 +67,10 @@ export function unfinishedOperations(thread: Thread): i32 {
 }
 
 export function reportOperations(): void {
-  for (let position: u32 = 0; position < accounts.capacity; position++) {
-    const record = accounts.recordAt(position);
-    if (record) emitAccount('operations', <f64>accounts.keyAt(position), load<usize>(record));
-  }
   for (let position: u32 = 0; position < buckets.capacity; position++) {
     if (!buckets.recordAt(position)) continue;
     const bucket = changetype<Bucket>(buckets.recordAt(position));
-    emit('latencies', position, 'label', <f64>(buckets.keyAt(position) >> 20));
-    emit('latencies', position, 'calls', bucket.calls);
-    emit('latencies', position, 'totalNs', bucket.totalNs);
-    emit('latencies', position, 'maxNs', bucket.maxNs);
+    const label = <u32>(buckets.keyAt(position) >> 20);
+    emitLatency(label, accountOf(label), bucket.calls, bucket.totalNs, bucket.maxNs);
   }
 }
