@@ -88,7 +88,7 @@ function passDown(core: Core, level: i32, line: u64, dirty: u64): void {
 
 /** Has no branch, since the host cannot predict which lines are dirty. */
 // @inline
-function noteEvicted(line: u64, dirty: u64): void {
+export function noteEvicted(line: u64, dirty: u64): void {
   evicted[evictedCount] = line;
   evictedCount += <i32>dirty;
 }

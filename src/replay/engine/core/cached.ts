@@ -21,7 +21,7 @@ const FENCES_BYPASSED: i32 = count('cpu.fencesBypassed');
 const FENCES_BYPASSED_ON_WALK: i32 = min(FENCES_BYPASSED, count('cpu.fencesBypassedOnWalk'));
 
 /** Under fixed timing, a miss stops the thread for the latency of whatever serves it. */
-function blockOnMiss(thread: Thread, line: u64, source: i32): f64 {
+export function blockOnMiss(thread: Thread, line: u64, source: i32): f64 {
   // The store that dirties the line may be one of those that are only counted.
   noteWriter(thread.site, line);
   thread.block(transfer(thread, line, source, thread.now()), causeOf(source, line));

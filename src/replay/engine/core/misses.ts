@@ -36,6 +36,7 @@ export function causeOf(source: i32, line: u64): Cause {
 let lingerNs: f64 = 0;
 
 /** When a request that starts at `start` has its line, and memory has taken the lines that it pushed out. */
+// @inline
 export function transfer(thread: Thread, line: u64, source: i32, start: f64): f64 {
   let done: f64;
   if (source === FROM_MEMORY) done = readMemory(thread, line, start);

@@ -18,7 +18,7 @@ import {
 } from './columns';
 import { Event } from './event';
 import { laneOf } from './lanes';
-import { findRuns, skimHits, skimmingPays } from './skim';
+import { skim, skimsMisses, startSkimming } from './skim';
 import { warmingRowsPays, warmRows } from './warm';
 
 const current = new Event();
@@ -49,10 +49,9 @@ function runStretch(thread: Thread, first: usize, end: usize): void {
   }
 }
 
-function skimGroup(thread: Thread, first: usize, end: usize): void {
-  findRuns(first, end);
+function skimStretch(thread: Thread, first: usize, end: usize): void {
   for (let row = first; row < end; row++) {
-    row = skimHits(thread, row);
+    row = skim(thread, row, end);
     if (row < end) runStretch(thread, row, row + 1);
   }
 }
@@ -60,13 +59,13 @@ function skimGroup(thread: Thread, first: usize, end: usize): void {
 /** Runs the rows now in the columns. A trace of one thread needs no queue. */
 export function runRows(rows: usize): void {
   const thread = laneOf(load<u32>(threadColumn)).thread;
-  const warming = warmingRowsPays(rows);
-  const skimming = skimmingPays(thread, rows);
-  const step = warming || skimming ? GROUP_ROWS : rows;
+  const skimming = startSkimming(thread);
+  const warming = !skimsMisses && warmingRowsPays(rows);
+  const step = warming ? GROUP_ROWS : rows;
   for (let first: usize = 0; first < rows; first += step) {
     const end = min(first + step, rows);
     if (warming) warmRows(thread.core, first, end);
-    if (skimming) skimGroup(thread, first, end);
+    if (skimming) skimStretch(thread, first, end);
     else runStretch(thread, first, end);
   }
 }
