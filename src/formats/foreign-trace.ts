@@ -62,8 +62,9 @@ export function foreignTrace(source: Content, options: OpenOptions, reader: Fore
       if (skipped > 0) tallies.unshift(`bad records skipped: ${skipped} (the first at ${firstSkipped})`);
       if (sink.events === 0) {
         const learnt = sink.info.notes.filter((note) => !reader.info.notes.includes(note));
-        const reasons = [sink.info.cut ?? [], tallies, learnt, reader.info.notes].flat().join('; ');
-        throw new InputError(`${name} has no events: ${reasons || `it holds no ${info.producer} record`}`);
+        const reasons = [sink.info.cut ?? [], tallies, learnt].flat().join('; ');
+        const why = [reasons || `it holds no ${info.producer} record`, ...reader.info.notes].join('; ');
+        throw new InputError(`${name} has no events: ${why}`);
       }
       const notes = [...sink.info.notes, ...sink.threadNumbers.notes(), ...tallies];
       Object.assign(info, sink.info, { notes, events: sink.events, threads: sink.threads.size });

@@ -87,6 +87,8 @@ test("perf script's samples, and a dump with every column", async () => {
     [412, 'f(int) [/bin/kv (deleted)]'],
   ]);
   expect(notes).toMatch(/not every access.*\n.*no address: 1/);
+  const saved = await read('"# PID"," TID"\n,,,\n,"1","2","0x400","0x1040","7","0x142","/a:f","seen",\n');
+  expect(saved.events).toMatchObject([{ kind: 'load', addr: 0x1040n, site: 'f [/a]' }]);
   expect((await read('1,2,0x400,0x1040,0x99040,4K,7,0x144,/a:f\n')).briefs).toEqual(['store 1040 1']);
   await expect(read(`kv 1 8.1: cpu/mem-loads/P: ${source('142', 'LOAD')}\n`, { format: 'perf-mem' })).rejects.toThrow(
     /fields event, addr and data_src/,
@@ -206,6 +208,7 @@ test.each([
   ],
   ['Run 7\nTime;Op;Mem Addr\n1;read;4160\n2;write;4224\n', 'kind=op,addr=Mem Addr', ['load 1040 8', 'store 1080 8']],
   ['W,0x40 4\nR;0x80|2\n', 'kind,addr,size', ['store 40 4', 'load 80 2']],
+  ['"W 64","7"\n', 'kind,addr', ['store 40 8']],
   ['W:0x40\nR:0x80\n', 'kind,addr', ['store 40 8', 'load 80 8']],
   ['// run 7\nW,0x40 # hot\n% cold\nR,0x80,4 // why\n# W,0xc0\n', 'kind,addr,size', ['store 40 8', 'load 80 4']],
   ['W 0x40 #hot\nR 0x80 4\n', 'kind,addr,size', ['store 40 8', 'load 80 4']],

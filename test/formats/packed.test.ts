@@ -59,6 +59,9 @@ test('files that were joined end to end are read whole', async () => {
   expect(String(await unpack(Buffer.concat([bzip2('a'), bzip2('b')])))).toBe('ab');
 });
 
+test('an xz checksum that cannot be verified is refused', () =>
+  expect(read(execFileSync('xz', ['--check=sha256'], { input: DIN }))).rejects.toThrow(/checksum that pmscope lacks/));
+
 test('two xz traces can be read in step', async () => {
   const packed = save(PACKERS.xz(DIN.repeat(50_000)));
   const passes = [await openTrace(packed), await openTrace(packed)].map((trace) =>

@@ -5,8 +5,8 @@ export type Split = (text: string) => string[];
 
 /** Any mix of blanks, commas, semicolons and bars. A colon may end a field, as in `0x40: W 0x80, 8`. */
 const atAnySeparator: Split = (text) => text.split(/[\s,;|]+/).map((field) => field.replace(/:$/, ''));
-/** Only where nothing else fits, since a site has colons of its own. */
-const atColonsToo: Split = (text) => text.split(/[\s,;|:]+/);
+/** Only where nothing else fits, since a site has colons and quotes of its own. */
+const atColonsToo: Split = (text) => text.replaceAll('"', '').split(/[\s,;|:]+/);
 
 function atDelimiter(delimiter: string): Split {
   return (text) => (text.includes('"') ? splitLine(text, delimiter) : text.split(delimiter));

@@ -21,7 +21,11 @@ function through(path: string, inflater: Transform): AsyncIterable<Buffer> {
 export const CODECS: readonly Codec[] = [
   { name: 'gzip', signature: /^1f8b/, unpack: async (path) => through(path, createGunzip({ chunkSize: CHUNK_BYTES })) },
   { name: 'Zstandard', signature: /^28b52ffd/, unpack: async (path) => through(path, zstdDecompressStream()) },
-  { name: 'xz', signature: /^fd377a585a00/, unpack: async (path) => (await import('./xz.js')).unpackXz(path) },
+  {
+    name: 'xz',
+    signature: /^fd377a585a00/,
+    unpack: async (path, name) => (await import('./xz.js')).unpackXz(path, name),
+  },
   {
     name: 'bzip2',
     signature: /^425a683[1-9](?:314159|177245)/,

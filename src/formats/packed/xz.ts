@@ -3,15 +3,13 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { ReadableStream } from 'node:stream/web';
 import type * as Xz from 'xz-decompress';
+import { InputError } from '../../support/errors.js';
 
 /** Of a stream's header, and of its footer. */
 const EDGE_BYTES = 12;
 const NO_END = 'the file does not end as a stream should';
-/** By the code that XZ Embedded returns. */
-const FAULTS: Record<string, string> = {
-  6: 'it needs a filter or checksum that pmscope lacks; unpack it with xz',
-  7: 'the data is corrupt',
-};
+/** What XZ Embedded returns for a feature that it lacks. */
+const UNSUPPORTED = '6';
 
 interface Span {
   start: number;
@@ -71,7 +69,7 @@ function privateCopy(): typeof Xz {
   return require('xz-decompress');
 }
 
-export async function* unpackXz(path: string): AsyncIterable<Buffer> {
+export async function* unpackXz(path: string, name: string): AsyncIterable<Buffer> {
   const { XzReadableStream } = privateCopy();
   for (const { start, end } of await streamsOf(path)) {
     const stored = createReadStream(path, { start, end: end - 1 });
@@ -82,7 +80,9 @@ export async function* unpackXz(path: string): AsyncIterable<Buffer> {
       }
     } catch (error) {
       const code = /error code (\d+)/.exec(String(error))?.[1];
-      throw code ? new RangeError(FAULTS[code] ?? FAULTS[7]) : error;
+      if (code === UNSUPPORTED)
+        throw new InputError(`${name} uses an xz filter or checksum that pmscope lacks; unpack it`);
+      throw code ? new RangeError('the data is corrupt') : error;
     } finally {
       stored.destroy();
     }

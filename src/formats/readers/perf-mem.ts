@@ -10,7 +10,7 @@ const DUMP_START = /^-?\d+[\s,;]+-?\d+[\s,;]+0x\w+[\s,;]+0x/i;
 const DUMP =
   /^-?\d+[\s,;]+(-?\d+)[\s,;]+0x\w+[\s,;]+(0x\w+)[\s,;]+(?:0x\w+[\s,;]+)?(?:(?:\d+[bkmg]|n\/a)[\s,;]+)?\d+[\s,;]+(0x\w+)[\s,;]+([^:]*):(.*)$/i;
 /** In `perf script`, the data source comes as a number and then in words. */
-const SOURCE = /\s([0-9a-f]+)\s+\|OP\s/i;
+const SOURCE = /\s([0-9a-f]+)\s+[|,;]?\s*OP\s/i;
 /** The event's name and the address, which its own symbol may follow. */
 const EVENT = /(?:^|\s)[^\s\d]\S*:\s+([0-9a-f]+)(?:\s|$)/i;
 const THREAD = /[\s/](-?\d+)\s+(?:\[-?\d+\]|\d+\.\d+:)/;
@@ -34,11 +34,18 @@ interface PerfSample {
   object: string;
 }
 
+/** `perf mem -x,` writes CSV, which a spreadsheet may have saved again with quotes and empty cells. */
+function withoutPadding(text: string): string {
+  return text.replaceAll('"', '').replace(/^[\s,;|]+|(?<![\s,;])[\s,;]+$/g, '');
+}
+
 function parseDump(text: string): PerfSample {
   const [, thread, address, source, object, symbol] = DUMP.exec(text) ?? [];
   if (!thread) throw expected('PID, TID, IP, ADDR, LOCAL WEIGHT, DSRC and SYMBOL', text);
   // A slip in perf's format string puts 016 before the first row's address. No address has a leading zero otherwise.
-  return { thread, address: address.replace(/^0x016/i, '0x'), source, object, symbol };
+  const mended = address.replace(/^0x016/i, '0x');
+  // Only a C++ name has commas of its own.
+  return { thread, address: mended, source, object, symbol: /[<(]/.test(symbol) ? symbol : symbol.split(/[,;\t]/)[0] };
 }
 
 function parseScript(text: string): PerfSample {
@@ -74,23 +81,32 @@ function addSample(sink: EventSink, sample: PerfSample): void {
   }
 }
 
+function isSample(text: string): boolean {
+  return (
+    DUMP_START.test(withoutPadding(text)) ||
+    /[\s|,;]OP (?:LOAD|STORE|N\/A|PFETCH|EXEC)|\bmem-(?:loads|stores)\S*:\s/i.test(text)
+  );
+}
+
 export const perfMem: LineFormat = {
   name: 'perf-mem',
-  shape: { test: (text) => DUMP_START.test(text) || /\|OP\s|\bmem-(?:loads|stores)\S*:\s/i.test(text) },
+  shape: { test: isSample },
   canBeCut: true,
   unrecorded: () => ['sizes', 'values', ...PERSISTENCE],
   outranks: () => ['din'],
-  reader: (sink) => ({
-    read(line: Line): boolean {
-      const text = line.text().slice(0, MOST_CHARACTERS);
-      if (DUMP_START.test(text)) addSample(sink, parseDump(text));
-      else if (!perfMem.shape.test(text) && CALLER.test(text)) return false;
-      else addSample(sink, parseScript(text));
-      return true;
-    },
-    finish(): void {
-      if (sink.events > 0)
-        sink.note("these are perf's samples, not every access, so counts, times and hit rates are not the program's");
-    },
-  }),
+  reader(sink, sample) {
+    const isDump = sample.some((line) => DUMP_START.test(withoutPadding(line.slice(0, MOST_CHARACTERS))));
+    return {
+      read(line: Line): boolean {
+        const text = withoutPadding(line.text().slice(0, MOST_CHARACTERS));
+        if (text === '' || text.startsWith('# PID') || (!isDump && CALLER.test(text) && !isSample(text))) return false;
+        addSample(sink, isDump ? parseDump(text) : parseScript(text));
+        return true;
+      },
+      finish(): void {
+        if (sink.events > 0)
+          sink.note("these are perf's samples, not every access, so counts, times and hit rates are not the program's");
+      },
+    };
+  },
 };

@@ -16,17 +16,23 @@ const SAMPLE_BYTES = [1 << 15, 1 << 19, 1 << 23];
 
 /** Files that are known, but hold nothing to replay. */
 const HOPELESS: [RegExp, string][] = [
+  [/^# PID, TID, IP, ADDR/, "has perf mem's header, but no row with the fields that it lists, in that order"],
   [/^[RW] +\d+(,\d+){2,}$/i, 'is a Ramulator 2 trace of DRAM coordinates, which are not addresses'],
   [/^# Overhead\s.*Memory access/, "is perf's summary, which has no order; save the samples with: perf mem report -D"],
   [/^==\d+== Lackey/, 'has no events: Lackey needs --trace-mem=yes'],
   [/^==\d+== (pmemcheck|Number of stores not made)/, 'has no events: pmemcheck needs --log-stores=yes'],
 ];
 
-function unrecognised(name: string, { lines }: Sample): InputError {
+async function unrecognised(name: string, sample: Sample): Promise<InputError> {
+  const { lines } = sample;
   const known = HOPELESS.find(([pattern]) => lines.some((line) => pattern.test(line.slice(0, 200).trim())));
   if (known) return new InputError(`${name} ${known[1]}`);
+  (await import('../columns/csv.js')).refuseHalfHeader(name, sample);
   const first = lines.findIndex((line) => /^\s*[^\s#]/.test(line));
-  if (first < 0) return new InputError(`${name} has no events: it holds only comments and empty lines`);
+  if (first < 0)
+    return new InputError(
+      `${name} has no events: it holds only comments and empty lines; if those are its records, give --columns`,
+    );
   return new InputError(
     `${name} is in no known trace format: line ${first + 1} is ${quoted(lines[first].trim())}; ` +
       'name a format with --format, or describe the columns with --columns',
@@ -93,10 +99,7 @@ export async function textReader(source: Source, { format, columns }: OpenOption
   if (csv) return csv;
   const settled = await settle(source, candidates, sample, format !== undefined);
   const chosen = settled.format ?? (format === undefined ? undefined : candidates[0]);
-  if (!chosen) {
-    (await import('../columns/csv.js')).refuseHalfHeader(name, settled.sample);
-    throw unrecognised(name, settled.sample);
-  }
+  if (!chosen) throw await unrecognised(name, settled.sample);
   const reader = lineReader(source, chosen, settled.sample.lines);
   const { doubt } = settled;
   if (doubt) reader.info.notes.push(`${doubt.why}; to read it so, give --columns ${doubt.columns}`);
