@@ -7,6 +7,7 @@ import { scratchFolder } from '../src/support/cleanup.js';
 import { Bench, type Figure } from './bench.js';
 import { caches } from './caches.js';
 import { crashes } from './crashes.js';
+import { growth } from './growth.js';
 import { importing } from './importing.js';
 import { recording } from './recording.js';
 import { reports } from './report.js';
@@ -21,6 +22,7 @@ const PARTS: Record<string, (bench: Bench) => AsyncIterable<Figure>> = {
   reports,
   crashes,
   scaling,
+  growth,
   billion,
 };
 
