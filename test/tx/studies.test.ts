@@ -50,8 +50,12 @@ describe('pisces', () => {
       curves: Object.fromEntries(curves),
       ideal: curve(CASES.bptree.threads),
       unflushed: each(Object.keys(CASES), point(40)),
-      micro: each(['hash40', 'bptree'], { mvcc: { ...point(40), readOnlyNs: 50 }, grouped: point(40), byWriteDelay }),
-      blocked: point(40),
+      micro: each(['hash40', 'bptree'], {
+        mvcc: { ...point(40), readOnlyNs: 50 },
+        grouped: point(40),
+        blocked: point(40),
+        byWriteDelay,
+      }),
     });
     // The one claim that the systems are alike.
     expect(withVerdict(claims, 'match')).toEqual(['alike-bptree20']);

@@ -29,7 +29,7 @@ function latencyFigures({ curves, micro }: PiscesResults): Figure[] {
   const bySystem = MICRO.flatMap((name) => {
     const runs: Record<string, Throughput> = {
       Pisces: at(curves[name].pisces, MOST_THREADS),
-      DudeTM: at(curves[name].dudetm, MOST_THREADS),
+      DudeTM: micro[name].blocked,
       MVCC: micro[name].mvcc,
     };
     return Object.entries(runs).map(([series, run]) => ({ series, x: CASES[name].title, y: run.readOnlyNs }));

@@ -13,11 +13,15 @@ export const GROUP = 4;
 const PISCES = { system: 'pisces', pfence: 'mfence' };
 /** As in the paper, the persistent buffer is in DRAM, so that the one persist thread keeps up. No run fills these. */
 const DUDETM = { system: 'dudetm', log: 'dram', logSize: '1MiB' };
+/** Transactions that log about three times what the smallest buffers hold. */
+const BLOCKING_OPS = { hash40: 60_000, bptree: 8000 };
 
 /** Runs with the most threads, beside the curves. */
 export interface MicroRuns {
   mvcc: Throughput;
   grouped: Throughput;
+  /** DudeTM with buffers so small that its clients block, as the paper's do for most of a test. */
+  blocked: Throughput;
   /** Pisces on the emulator, for each of `WRITE_DELAYS_NS`. */
   byWriteDelay: Throughput[];
 }
@@ -29,8 +33,6 @@ export interface PiscesResults {
   /** Pisces with the most threads, and its flushes dropped. */
   unflushed: Record<(typeof COSTED)[number], Throughput>;
   micro: Record<(typeof MICRO)[number], MicroRuns>;
-  /** DudeTM on the hash table, with buffers so small that its clients block. */
-  blocked: Throughput;
 }
 
 function paramsOf(name: CaseName, threads: number, system: GivenParams): GivenParams {
@@ -63,21 +65,21 @@ export async function runPisces(context: StudyContext): Promise<PiscesResults> {
     return { pisces: plainCurve(pisces), dudetm: bufferedCurve(dudetm, CASES[name].length) };
   }
 
-  async function microRuns(name: CaseName): Promise<MicroRuns> {
-    const [mvcc, grouped, byWriteDelay] = await Promise.all([
+  async function microRuns(name: (typeof MICRO)[number]): Promise<MicroRuns> {
+    const [mvcc, grouped, blocked, byWriteDelay] = await Promise.all([
       runOn(server, name, { system: 'mvcc' }),
       runOn(server, name, { ...PISCES, group: GROUP, groupPersist: true }),
+      runOn(server, name, { ...DUDETM, logSize: '4KiB', ops: BLOCKING_OPS[name] }),
       run(paramsOf(name, MOST_THREADS, PISCES), emulators),
     ]);
-    return { mvcc, grouped, byWriteDelay };
+    return { mvcc, grouped, blocked, byWriteDelay };
   }
 
-  const [curves, ideal, unflushed, micro, blocked] = await Promise.all([
+  const [curves, ideal, unflushed, micro] = await Promise.all([
     forEachOf(CASE_NAMES, bothSystems),
     scaling('bptree', { system: 'dudetm-ideal', log: 'dram' }).then(plainCurve),
     forEachOf(COSTED, (name) => runOn(withoutFlushes, name, PISCES)),
     forEachOf(MICRO, microRuns),
-    runOn(server, 'hash40', { ...DUDETM, logSize: '4KiB' }),
   ]);
-  return { curves, ideal, unflushed, micro, blocked };
+  return { curves, ideal, unflushed, micro };
 }

@@ -4,7 +4,7 @@ import type { CaseName } from '../cases.js';
 import { at, gain } from '../curve.js';
 import { GHZ } from '../machine.js';
 import type { PiscesResults } from '../runs.js';
-import { BANDWIDTH, CONTENTION } from './causes.js';
+import { BANDWIDTH, GLOBAL_CLOCK, GRACE_PERIODS } from './causes.js';
 import { leads, type Rival, SYSTEM_TITLES } from './throughput.js';
 
 const ROUGH_ABORTS =
@@ -63,7 +63,7 @@ function ssca2(results: PiscesResults): Claim[] {
   const cause = "The study takes DudeTM's buffers to be full throughout, where the paper's absorb a part of the test.";
   return [
     scalesBetter(results, 'ssca2', 'pisces'),
-    drops(results, 'ssca2', 'pisces', CONTENTION),
+    drops(results, 'ssca2', 'pisces', GLOBAL_CLOCK),
     leads(results, { id: 'faster-ssca2', name: 'ssca2', winner: 'dudetm', threads: [1, 2], cause }),
   ];
 }
@@ -79,9 +79,7 @@ function vacation(results: PiscesResults): Claim[] {
       predicted: GHZ * ns,
       unit: 'cycles',
       fitted: true,
-      cause:
-        'A grace period lasts until the last transaction under way ends. Which those are is fixed when the trace is ' +
-        'made, so a replay that runs them in another order overstates the wait.',
+      cause: GRACE_PERIODS,
     });
   const few = { threads: [1, 2], fitted: true, cause: TABLES_MISS };
   return [

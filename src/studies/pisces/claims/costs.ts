@@ -1,11 +1,11 @@
 import { plainNumber } from '../../../support/numbers.js';
 import { mean } from '../../../support/statistics.js';
 import { type Claim, judge } from '../../common/claims.js';
-import { CASES, COSTED, MICRO, MOST_THREADS } from '../cases.js';
+import { CASES, type CaseName, COSTED, MICRO, MOST_THREADS } from '../cases.js';
 import { at } from '../curve.js';
 import { GHZ } from '../machine.js';
 import type { PiscesResults } from '../runs.js';
-import { CONTENTION, LEANER_CODE } from './causes.js';
+import { GLOBAL_CLOCK, LEANER_CODE } from './causes.js';
 
 const COST_PERCENT = { hash40: 19, bptree: 36, tpcc: 50, tatp: 26 };
 const READ_CYCLES_SAVED = { hash40: 472, bptree: 605 };
@@ -21,17 +21,13 @@ function persistency({ curves, unflushed }: PiscesResults): Claim[] {
       claim: `Throughput lost to flushes, ${CASES[name].title}`,
       published: COST_PERCENT[name],
       predicted: 100 * (1 - at(curves[name].pisces, MOST_THREADS).rate / unflushed[name].sustained),
-      cause:
-        name === 'hash40'
-          ? `Without flushes, little but the global timestamp limits it. ${CONTENTION}`
-          : UNFLUSHED_BASELINE,
+      cause: name === 'hash40' ? GLOBAL_CLOCK : UNFLUSHED_BASELINE,
     }),
   );
 }
 
 function readers({ curves, micro }: PiscesResults): Claim[] {
-  const latency = (name: (typeof MICRO)[number], system: 'pisces' | 'dudetm'): number =>
-    at(curves[name][system], MOST_THREADS).readOnlyNs;
+  const latency = (name: CaseName): number => at(curves[name].pisces, MOST_THREADS).readOnlyNs;
   const changes = MICRO.flatMap((name) => {
     const runs = micro[name].byWriteDelay;
     return runs.map(({ readOnlyNs }) => readOnlyNs / runs[0].readOnlyNs - 1);
@@ -42,7 +38,7 @@ function readers({ curves, micro }: PiscesResults): Claim[] {
       id: 'read-latency',
       claim: "Read-only latency over plain MVCC's, mean of hash table and B+-tree",
       published: 0.5,
-      predicted: mean(MICRO.map((name) => latency(name, 'pisces') / micro[name].mvcc.readOnlyNs)),
+      predicted: mean(MICRO.map((name) => latency(name) / micro[name].mvcc.readOnlyNs)),
       cause: "It rests on how often an object's head misses the caches, and on how long readers wait for writers.",
     }),
     ...MICRO.map((name) =>
@@ -50,9 +46,11 @@ function readers({ curves, micro }: PiscesResults): Claim[] {
         id: `read-latency-saved-${name}`,
         claim: `Read-only latency below DudeTM's, ${CASES[name].title}`,
         published: READ_CYCLES_SAVED[name],
-        predicted: GHZ * (latency(name, 'dudetm') - latency(name, 'pisces')),
+        predicted: GHZ * (micro[name].blocked.readOnlyNs - latency(name)),
         unit: 'cycles',
-        cause: `Our DudeTM reads almost as fast as Pisces. ${LEANER_CODE}`,
+        cause:
+          "Most of a DudeTM reader's time is its wait for the line of the global clock. Our clients are faster than the " +
+          `authors', so they contend more for it. ${LEANER_CODE}`,
       }),
     ),
     judge.shape({
@@ -62,7 +60,7 @@ function readers({ curves, micro }: PiscesResults): Claim[] {
       predicted: `changes by at most ${plainNumber(largest)}%`,
       holds: largest <= 10,
       trend: largest <= 25,
-      cause: 'Slower writers change how often a reader finds its lines in another core.',
+      cause: 'Slower writers tick the global timestamp less often, so readers wait less for its line.',
     }),
   ];
 }
@@ -91,7 +89,7 @@ function groupCommit({ curves, micro }: PiscesResults): Claim[] {
   ];
 }
 
-function aborts({ curves, blocked }: PiscesResults): Claim[] {
+function aborts({ curves, micro }: PiscesResults): Claim[] {
   const systems = [curves.hash20, curves.hash40, curves.tpcc].flatMap(({ pisces, dudetm }) => [pisces, dudetm]);
   const most = 100 * Math.max(...systems.map((curve) => at(curve, MOST_THREADS).abortRate));
   return [
@@ -107,7 +105,7 @@ function aborts({ curves, blocked }: PiscesResults): Claim[] {
       id: 'aborts-blocked',
       claim: "DudeTM's aborts on the hash table once its clients block",
       published: 9,
-      predicted: 100 * blocked.abortRate,
+      predicted: 100 * micro.hash40.blocked.abortRate,
       cause:
         'Aborts are decided when the trace is made, by a rough clock on which the reproduce thread is much faster than ' +
         'in replay. So few clients block with their locks held.',

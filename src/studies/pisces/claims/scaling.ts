@@ -3,7 +3,7 @@ import { type Claim, judge } from '../../common/claims.js';
 import { CASES, type CaseName, MOST_THREADS, THREADS_PER_SOCKET } from '../cases.js';
 import { at, type Curve, gain, saturation } from '../curve.js';
 import type { PiscesResults } from '../runs.js';
-import { CONTENTION, LEANER_CODE, LOG_ENTRIES } from './causes.js';
+import { GLOBAL_CLOCK, LEANER_CODE, LOG_ENTRIES } from './causes.js';
 import { PUBLISHED_RATES } from './throughput.js';
 
 /** A system scales if twice the threads give at least this many times the rate. */
@@ -52,8 +52,8 @@ function dudetmLimits({ curves, ideal }: PiscesResults): Claim[] {
       published: 'yes',
       predicted: `${plainNumber(idealGain)}× and ${plainNumber(realGain)}× from 20 to 40 threads`,
       holds: idealGain >= SCALES && realGain < SCALES,
-      trend: at(ideal, MOST_THREADS).rate > 2 * at(curves.bptree.dudetm, MOST_THREADS).rate,
-      cause: "Our clients are faster than the authors', so the one persist thread becomes the limit.",
+      trend: idealGain > realGain,
+      cause: "Our clients are faster than the authors', so the line of their global clock becomes the limit.",
     }),
   ];
 }
@@ -73,7 +73,7 @@ function secondSocket({ curves }: PiscesResults): Claim[] {
       published: 'drops',
       predicted: `changes by ${plainNumber(change)}%`,
       holds: change < 0,
-      cause: CONTENTION,
+      cause: GLOBAL_CLOCK,
     }),
     judge.shape({
       id: 'second-socket-growth',

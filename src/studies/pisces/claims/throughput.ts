@@ -3,7 +3,7 @@ import { type Claim, judge } from '../../common/claims.js';
 import { CASES, type CaseName, MOST_THREADS } from '../cases.js';
 import { at, type Curve } from '../curve.js';
 import type { PiscesResults } from '../runs.js';
-import { CONTENTION, LEANER_CODE, LOG_ENTRIES } from './causes.js';
+import { GLOBAL_CLOCK, GRACE_PERIODS, LEANER_CODE, LOG_ENTRIES } from './causes.js';
 
 export const SYSTEM_TITLES = { pisces: 'Pisces', dudetm: 'DudeTM' };
 export type Rival = keyof typeof SYSTEM_TITLES;
@@ -19,6 +19,8 @@ export const PUBLISHED_RATES: [CaseName, Rival, Record<number, number>][] = [
   ['tatp', 'pisces', { 1: 0.7, 40: 14 }],
 ];
 
+const PARALLEL_CAUSES = { pisces: GRACE_PERIODS, dudetm: LOG_ENTRIES };
+
 function absoluteRates({ curves }: PiscesResults): Claim[] {
   return PUBLISHED_RATES.flatMap(([name, system, rates]) =>
     Object.entries(rates).map(([threads, published]) =>
@@ -28,7 +30,7 @@ function absoluteRates({ curves }: PiscesResults): Claim[] {
         published,
         predicted: at(curves[name][system], Number(threads)).rate / 1e6,
         unit: 'M/s',
-        cause: system === 'dudetm' && threads !== '1' ? LOG_ENTRIES : LEANER_CODE,
+        cause: threads === '1' ? LEANER_CODE : PARALLEL_CAUSES[system],
       }),
     ),
   );
@@ -46,8 +48,8 @@ function speedups({ curves }: PiscesResults): Claim[] {
   const last = (curve: Curve): number => at(curve, MOST_THREADS).rate;
   const peak = (curve: Curve): number => Math.max(...curve.map(({ rate }) => rate));
   return [
-    over('hash20', 1.8, last, CONTENTION),
-    over('hash40', 2.7, last, CONTENTION),
+    over('hash20', 1.8, last, GLOBAL_CLOCK),
+    over('hash40', 2.7, last, GLOBAL_CLOCK),
     over('bptree', 6.3, last, LOG_ENTRIES),
     over('tpcc', 4.6, last, LOG_ENTRIES),
     over('tatp', 1.64, peak, LOG_ENTRIES),
