@@ -89,8 +89,7 @@ export class Heap {
 
   write(address: number, bytes: Uint8Array, start = 0, size: number = bytes.length - start): void {
     // Growing once saves copying a large image again at each doubling.
-    if (size > CHUNK && this.chunks.length * CHUNK + size > this.bytes.length)
-      this.growTo(2 * (this.chunks.length * CHUNK + size));
+    if (size > this.bytes.length && this.bytes.length < MOST_WRITTEN) this.growTo(this.bytes.length + 2 * size);
     for (let done = 0; done < size; ) {
       const at = this.writable(address + done);
       const length = Math.min(size - done, CHUNK - (at & (CHUNK - 1)));

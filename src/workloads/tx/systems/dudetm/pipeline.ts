@@ -156,8 +156,9 @@ export class Pipeline {
     flushLines(thread, lines);
   }
 
-  /** Reproducing needs only this fence. The number goes first: a ring that had dropped a later record than another would have it overwritten in a redo. */
+  /** The number goes first: a ring that had dropped a later record than another would have it overwritten in a redo. */
   private recycle(thread: Thread, ends: Map<Lane, number>, id: number): void {
+    // Until a record is freed, recovery would redo it, so its data needs no earlier fence.
     thread.fence();
     this.setDurably(thread, [[this.buffers.reproduced, id]]);
     this.setDurably(

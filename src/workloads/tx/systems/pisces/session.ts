@@ -1,11 +1,11 @@
 import { LINE, type Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
-import type { Commit } from '../../history.js';
 import { applyChanges, type Change, entryBytes, flushLines, linesOf, tagOf, writeEntries } from '../../logs/entries.js';
 import type { Platform } from '../../platform.js';
 import type { Step } from '../../transaction.js';
 import { CONFLICT, RESTART, Session } from '../session.js';
 import { WORKSPACE_BYTES, Workspace } from '../workspace.js';
+import { CommitGroup } from './commit-group.js';
 import type { LogRing } from './log-ring.js';
 import type { Timeline } from './timeline.js';
 
@@ -29,22 +29,11 @@ export interface PiscesParts {
   writers: number;
 }
 
-/** Transactions that wait to become visible together. They are durable already, but for the `unlogged`. */
-interface Group {
-  transactions: number;
-  objects: number[];
-  changes: Change[];
-  freed: number[];
-  unlogged: Commit[];
-}
-
-const emptyGroup = (): Group => ({ transactions: 0, objects: [], changes: [], freed: [], unlogged: [] });
-
 export class PiscesSession extends Session {
   private readonly workspaces: Workspace[];
   private turn = 0;
   private startTime = 0;
-  private group = emptyGroup();
+  private group = new CommitGroup();
   /** The running transaction's first volatile copy, or its copies in the log. */
   private firstCopy = 0;
   private logged: Change[] = [];
@@ -199,9 +188,7 @@ export class PiscesSession extends Session {
       this.promise();
     }
     this.logged = [];
-    group.transactions++;
-    group.objects.push(...this.written.keys());
-    group.changes.push(...changes);
+    group.add(this.written.keys(), changes);
   }
 
   /** The first stage, which makes changes durable. */
@@ -256,7 +243,7 @@ export class PiscesSession extends Session {
     super.release(group.freed);
     this.turn = 1 - this.turn;
     this.workspaces[this.turn].truncate();
-    this.group = emptyGroup();
+    this.group = new CommitGroup();
     this.metOwnGroup = false;
     this.unreadBefore = [this.unreadBefore[1], endTime];
     this.commits += group.transactions;
