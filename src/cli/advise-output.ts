@@ -1,6 +1,7 @@
 import type { Advice, AdviceResult, Repair } from '../analysis/advise/result.js';
 import { formatNumber } from '../support/numbers.js';
 import { plural } from '../support/plural.js';
+import { curveTable, type Naming, placementSummary } from './placement-output.js';
 import type { Output, Table } from './print.js';
 
 const FINDINGS_NAMED = 3;
@@ -52,26 +53,27 @@ function repairNote({ findings, addedNs, caveat }: Repair, index: number): strin
   return `R${index + 1}: for ${named.join(', ')}${rest}; ${cost}${caveat ? `; ${caveat}` : ''}.`;
 }
 
-function closing({ machine, priced, hidden, repairs, advice }: AdviceResult): string[] {
+function closing({ machine, priced, hidden, repairs, advice, placement }: AdviceResult): string[] {
   const pays = `On ${machine}, ${advice.length} of the ${plural(priced, 'change')} priced would save at least 1%.`;
   return [
-    ...(priced > 0 ? [pays] : []),
-    ...(priced + repairs.length === 0 ? ['No advice.'] : []),
+    ...(priced > 0 && !placement ? [pays] : []),
+    ...(priced + repairs.length === 0 && !placement ? ['No advice.'] : []),
     ...(advice.length + repairs.length > 1 ? ['Each change is priced alone, so the savings do not add up.'] : []),
     ...(hidden > 0 ? [`Left out: ${plural(hidden, 'change')} to libraries' own work, which --library prices.`] : []),
   ];
 }
 
-export function adviceOutput(result: AdviceResult): Output {
-  const { repairs, advice } = result;
+export function adviceOutput(result: AdviceResult, naming: Naming = {}): Output {
+  const { repairs, advice, placement } = result;
   return {
     json: result,
-    tables: [repairTable(repairs), adviceTable(advice)],
+    tables: [repairTable(repairs), adviceTable(advice), ...(placement ? [curveTable(placement)] : [])],
     csv: csvTable(result),
     summary: [
       ...repairs.map(repairNote),
       ...advice.flatMap(({ caveat }, index) => (caveat ? `${index + 1}: ${caveat}.` : [])),
       ...closing(result),
+      ...(placement ? placementSummary(result, placement, naming) : []),
     ],
   };
 }

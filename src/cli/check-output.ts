@@ -13,8 +13,11 @@ function meaningOf({ rule, severity }: Finding): Rule {
   return rule === 'persist-race' && severity === 'warning' ? POSSIBLE_RACE : RULES[rule];
 }
 
-function exampleOf({ address, pool, offset, event, thread, operation }: Finding): string {
-  const where = address && (pool ? `${address} (${pool} + ${offset})` : address);
+function exampleOf({ address, pool, offset, object, objectOffset, event, thread, operation }: Finding): string {
+  // On the heap the pool is the object, and a mapping says no more than its file.
+  const inObject = object && objectOffset !== offset && `object from ${object} + ${objectOffset}`;
+  const places = [pool && `${pool} + ${offset}`, inObject].filter(Boolean).join('; ');
+  const where = address && (places ? `${address} (${places})` : address);
   return [where, `event ${event}`, `thread ${thread}`, operation && `in ${operation}`].filter(Boolean).join(', ');
 }
 

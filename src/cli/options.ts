@@ -1,6 +1,7 @@
 import type { Options } from 'yargs';
 import { placeAsSetting } from '../machine/placement.js';
 import { InputError } from '../support/errors.js';
+import { parseBytes } from '../support/quantity.js';
 
 // Flags that mean the same in every command.
 
@@ -34,6 +35,19 @@ export function whole(
     throw new InputError(`--${flag} takes a whole number of at least ${least}, not "${value}"`);
   };
   return { requiresArg: true, describe, coerce };
+}
+
+/** A flag that takes a number of bytes, with or without a unit. */
+export function size(
+  flag: string,
+  describe: string,
+): { type: 'string'; requiresArg: true; describe: string; coerce(v: unknown): number } {
+  const coerce = (value: unknown): number => {
+    const bytes = typeof value === 'string' ? parseBytes(value) : undefined;
+    if (bytes !== undefined && Number.isFinite(bytes)) return Math.floor(bytes);
+    throw new InputError(`--${flag} takes one size, such as 4096 or 64MiB, not "${value}"`);
+  };
+  return { type: 'string', requiresArg: true, describe, coerce };
 }
 
 export const printOptions = {

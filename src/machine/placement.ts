@@ -15,9 +15,9 @@ export function placeAsSetting(argument: string): string {
   throw new InputError(`--place takes SITE=dram or SITE=pm, where SITE is file:line or a function, not "${argument}"`);
 }
 
-/** The machine with more objects placed. These rules win over those that it has. */
-export function withPlaced(machine: Machine, sites: readonly string[], memory: Memory): Machine {
-  const kept = Object.entries(machine.placement.sites).filter(([site]) => !sites.includes(site));
-  const rules = Object.fromEntries([...kept, ...sites.map((site) => [site, memory])]);
-  return { ...machine, placement: { ...machine.placement, sites: rules } };
+/** The machine with more objects in DRAM. The rules that it has come later, and so still count. */
+export function withInDram(machine: Machine, sites: readonly string[]): Machine {
+  const { placement } = machine;
+  const moved = Object.fromEntries(sites.map((site): [string, Memory] => [site, 'dram']));
+  return { ...machine, placement: { ...placement, sites: { ...moved, ...placement.sites } } };
 }

@@ -131,6 +131,10 @@ export class Engine {
     this.guarded(() => this.exports.start());
   }
 
+  get memoryBytes(): number {
+    return this.exports.memory.buffer.byteLength;
+  }
+
   feed(given: EventBatch): void {
     const { exports } = this;
     const batch = this.placer?.place(given) ?? given;

@@ -1,6 +1,7 @@
 import { hasPlacement } from '../machine/placement.js';
 import type { Machine } from '../machine/schema.js';
 import { breathe } from '../support/cleanup.js';
+import { sum } from '../support/statistics.js';
 import type { EventBatch } from '../trace/batch.js';
 import { ObjectTracker } from '../trace/objects/tracker.js';
 import type { Trace } from '../trace/trace.js';
@@ -39,6 +40,10 @@ export class Replays {
     this.isPaired = objects;
     this.followsObjects = !options.tracker && (objects || machines.some(hasPlacement));
     this.engines = machines.map((machine) => new Engine(trace, machine, options, { tracker, isPaired: objects }));
+  }
+
+  get memoryBytes(): number {
+    return sum(this.engines.map((engine) => engine.memoryBytes));
   }
 
   feed(batch: EventBatch): void {

@@ -6,8 +6,9 @@ import { batchesOf } from '../../src/jobs/sweep/batches.js';
 import { parsePlan, readPlan } from '../../src/jobs/sweep/plan.js';
 import { pointsOf } from '../../src/jobs/sweep/points.js';
 import { parseShard } from '../../src/jobs/sweep/shard.js';
-import { formatRanges, shellWord } from '../../src/jobs/sweep/slurm-commands.js';
+import { formatRanges } from '../../src/jobs/sweep/slurm-commands.js';
 import { loadMachine } from '../../src/machine/load.js';
+import { shellWord } from '../../src/support/shell-word.js';
 import { scratch } from '../support/harness.js';
 
 const file = scratch();

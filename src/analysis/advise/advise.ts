@@ -1,20 +1,19 @@
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import type { Trace } from '../../trace/trace.js';
-import { type CheckOptions, check } from '../check/check.js';
+import { type CheckOptions, checkWithSurvey } from '../check/check.js';
 import type { CheckResult } from '../check/result.js';
 import { caveatsOf, seesIdleFences } from '../durability/caveats.js';
-import { findVolatileSites } from '../durability/heap-survey.js';
 import { type Candidate, candidatesOf } from './candidates.js';
-import { bestShare, NOTICEABLE_SHARE, price, replayEdited, WORTHWHILE_SHARE } from './pricing.js';
+import { advisePlacement } from './placement/advise-placement.js';
+import { bestShare, beyondLimit, DEFAULT_LIMIT, NOTICEABLE_SHARE, price, WORTHWHILE_SHARE } from './pricing.js';
+import { inReadings, replayVariants } from './readings.js';
 import { planRepairs } from './repair/plan.js';
-import { tryRepair } from './repair/trial.js';
+import { tryRepairs } from './repair/trial.js';
 import type { Advice, AdviceResult, Repair } from './result.js';
 import type { Subject } from './rewriter.js';
 import { SourceLines } from './source-lines.js';
 import { Survey } from './survey.js';
-
-const DEFAULT_LIMIT = 12;
 
 export interface AdviseOptions {
   machine?: Machine;
@@ -22,50 +21,50 @@ export interface AdviseOptions {
   limit?: number;
   /** Also advise on what libraries do on their own behalf. */
   library?: boolean;
+  /** Also choose objects to move to this many bytes of DRAM. */
+  dramBudget?: number;
   onProgress?(replays: number, total: number): void;
 }
 
 /** Changes to code come before a change of hardware, and one that may lose data comes after those that cannot. */
 function ranked(advice: Advice[]): Advice[] {
   const tier = ({ change, durability }: Advice): number =>
-    change === 'use-eadr' ? 2 : Number(durability === 'unknown');
+    change === 'use-eadr'
+      ? 2
+      : Number(durability === 'unknown' || (change === 'move-to-dram' && durability === 'changed'));
   return advice.sort((a, b) => tier(a) - tier(b) || b.savedNs - a.savedNs);
 }
 
-function beyondLimit(found: number, limit: number, which: string, what: string): string[] {
-  return found > limit ? [`only the ${which} of ${found} ${what} were priced; the limit can be raised`] : [];
+/** Checks a trace, and keeps what that has learnt of it. */
+export async function checkSubject(
+  trace: Trace,
+  checking: CheckOptions & Pick<Subject, 'machine'>,
+): Promise<{ subject: Subject; checked: CheckResult }> {
+  const { checked, volatileSites } = await checkWithSurvey(trace, checking);
+  return { subject: { trace, machine: checking.machine, volatileSites }, checked };
 }
 
-export async function subjectOf(trace: Trace, machine: Machine, { volatileSites }: CheckResult): Promise<Subject> {
-  return { trace, machine, volatileSites: volatileSites.length > 0 ? await findVolatileSites(trace) : [] };
-}
+type Limits = Pick<AdviseOptions, 'limit' | 'dramBudget' | 'onProgress'>;
+/** Every change that was priced is in `advice`, in no order. */
+type Unranked = Omit<AdviceResult, 'minor'>;
 
-/** `advise`, for a caller that has checked the trace. It repairs only the findings that it is given. */
-export async function adviseChecked(
+async function adviseOnSyncs(
   subject: Subject,
   checking: CheckOptions,
   { findings }: CheckResult,
-  { limit = DEFAULT_LIMIT, onProgress }: Pick<AdviseOptions, 'limit' | 'onProgress'>,
-): Promise<AdviceResult> {
+  { limit = DEFAULT_LIMIT, dramBudget, onProgress }: Limits,
+): Promise<Unranked> {
   const { trace, machine } = subject;
   const lines = new SourceLines(trace, checking.library ?? false);
   const survey = new Survey(lines, machine.lineBytes, trace.info);
-  const before = await replayEdited(subject, survey);
+  const [before] = await replayVariants(subject, [{ edit: survey }]);
   const { timeNs, threads, warnings } = before.run;
-  const nothing = {
-    trace: trace.name,
-    machine: machine.name,
-    timeNs,
-    priced: 0,
-    hidden: 0,
-    repairs: [],
-    advice: [],
-    minor: [],
-  };
+  const nothing = { trace: trace.name, machine: machine.name, timeNs, priced: 0, hidden: 0, repairs: [], advice: [] };
   const noPm = findings.find(({ rule }) => rule === 'no-pm');
-  if (noPm) return { ...nothing, notes: [noPm.message] };
+  // A program that persists nothing is no mistake where the question is what belongs in DRAM.
+  if (noPm) return { ...nothing, notes: dramBudget === undefined ? [noPm.message] : warnings };
   if (trace.info.level === 'memory' || trace.info.unrecorded.includes('flushes')) {
-    const blind = 'flushes were not recorded, so there is nothing to advise on';
+    const blind = `flushes were not recorded, so there is nothing ${dramBudget === undefined ? '' : 'else '}to advise on`;
     return { ...nothing, notes: [...warnings, ...before.notes, blind] };
   }
 
@@ -75,24 +74,22 @@ export async function adviseChecked(
   const { plans, notes: planNotes } = await planRepairs(subject, findings);
   const total = 1 + Math.min(limit, plans.length) + Math.min(limit, candidates.length);
   const repairs: Repair[] = [];
-  for (const plan of plans.slice(0, limit)) {
+  for (const reading of inReadings(plans.slice(0, limit), before)) {
     onProgress?.(1 + repairs.length, total);
-    repairs.push(await tryRepair(plan, { subject, checking, run: before.run, findings }));
+    repairs.push(...(await tryRepairs(reading, { subject, checking, run: before.run, findings })));
   }
-  const priced: Advice[] = [];
-  for (const candidate of candidates.slice(0, limit)) {
-    onProgress?.(1 + repairs.length + priced.length, total);
-    const after = await replayEdited({ ...subject, machine: candidate.machine ?? machine }, candidate.edit);
-    priced.push(price(candidate, before, after));
+  const advice: Advice[] = [];
+  for (const reading of inReadings(candidates.slice(0, limit), before)) {
+    onProgress?.(1 + repairs.length + advice.length, total);
+    const outcomes = await replayVariants(subject, reading);
+    advice.push(...reading.map((candidate, at) => price(candidate, before, outcomes[at])));
   }
-  const isWorthwhile = (advice: Advice): boolean => bestShare(advice) >= WORTHWHILE_SHARE;
   return {
     ...nothing,
-    priced: priced.length,
+    priced: advice.length,
     hidden: suggested.hidden,
     repairs,
-    advice: ranked(priced.filter(isWorthwhile)),
-    minor: ranked(priced.filter((advice) => !isWorthwhile(advice) && bestShare(advice) >= NOTICEABLE_SHARE)),
+    advice,
     notes: [
       ...warnings,
       ...before.notes,
@@ -104,9 +101,34 @@ export async function adviseChecked(
   };
 }
 
+/** `advise`, for a caller that has checked the trace. It repairs only the findings that it is given. */
+export async function adviseChecked(
+  subject: Subject,
+  checking: CheckOptions,
+  checked: CheckResult,
+  limits: Limits,
+): Promise<AdviceResult> {
+  const { dramBudget } = limits;
+  const placed =
+    dramBudget === undefined
+      ? undefined
+      : await advisePlacement(subject.trace, subject.machine, { ...limits, dramBudget });
+  const { advice, notes, ...rest } = await adviseOnSyncs(subject, checking, checked, limits);
+  const all = [...advice, ...(placed?.moves ?? [])];
+  const isWorthwhile = (change: Advice): boolean => bestShare(change) >= WORTHWHILE_SHARE;
+  return {
+    ...rest,
+    priced: rest.priced + (placed?.priced ?? 0),
+    advice: ranked(all.filter(isWorthwhile)),
+    minor: ranked(all.filter((change) => !isWorthwhile(change) && bestShare(change) >= NOTICEABLE_SHARE)),
+    ...(placed && { placement: placed.placement }),
+    notes: [...notes, ...(placed?.notes ?? [])],
+  };
+}
+
 /** Says where a program lacks a flush or fence, and ranks what to change, by replaying its trace with each edit made. */
 export async function advise(trace: Trace, options: AdviseOptions = {}): Promise<AdviceResult> {
   const checking = { machine: options.machine ?? (await loadMachine()), library: options.library };
-  const checked = await check(trace, checking);
-  return adviseChecked(await subjectOf(trace, checking.machine, checked), checking, checked, options);
+  const { subject, checked } = await checkSubject(trace, checking);
+  return adviseChecked(subject, checking, checked, options);
 }

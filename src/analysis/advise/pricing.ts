@@ -1,27 +1,13 @@
-import { replay } from '../../replay/replay.js';
 import type { Run } from '../../replay/run.js';
 import type { Candidate } from './candidates.js';
+import type { Outcome } from './readings.js';
 import type { Advice, OperationTimes } from './result.js';
-import { type Edit, Rewriter, type Subject } from './rewriter.js';
 
+export const DEFAULT_LIMIT = 12;
 /** The share of an operation's time, or of the whole, that a change must save to be advised. */
 export const WORTHWHILE_SHARE = 0.01;
 /** Below this, a saving is not told apart from the shifts in timing that any edit makes. */
 export const NOTICEABLE_SHARE = 0.001;
-
-export interface Outcome {
-  run: Run;
-  signature: number;
-  hasEadr: boolean;
-  notes: string[];
-}
-
-export async function replayEdited(subject: Subject, edit: Edit): Promise<Outcome> {
-  const rewriter = new Rewriter(subject, edit);
-  const run = await replay(rewriter.trace(), subject.machine);
-  const { signature, durability } = rewriter;
-  return { run, signature, hasEadr: durability.policy.cachesAreDurable, notes: durability.notes() };
-}
 
 export function operationTimes(before: Run, after: Run): OperationTimes[] {
   const afterNs = new Map(after.operations.map(({ name, meanNs }) => [name, meanNs]));
@@ -55,18 +41,28 @@ function durabilityOf({ machine, isBlind }: Candidate, before: Outcome, after: O
   return isBlind ? 'unknown' : 'unchanged';
 }
 
-export function price(candidate: Candidate, before: Outcome, after: Outcome): Advice {
-  const { change, description, site, count, caveat } = candidate;
-  const operations = operationTimes(before.run, after.run);
-  const savedNs = before.run.timeNs - after.run.timeNs;
-  const saving = { savedNs, savedShare: savedNs / (before.run.timeNs || 1), operations };
+/** What the second run saves on the first. */
+export function savingOf(
+  before: Run,
+  after: Run,
+): Pick<Advice, 'savedNs' | 'savedShare' | 'operations' | 'operation' | 'savedNsPerOperation'> {
+  const operations = operationTimes(before, after);
+  const savedNs = before.timeNs - after.timeNs;
+  const saving = { savedNs, savedShare: savedNs / (before.timeNs || 1), operations };
   const least = bestShare(saving) >= WORTHWHILE_SHARE ? WORTHWHILE_SHARE : NOTICEABLE_SHARE;
   const [best] = operations.filter((operation) => gainShare(operation) >= least).sort((a, b) => gainNs(b) - gainNs(a));
+  return { ...saving, operation: best?.name ?? null, savedNsPerOperation: best ? best.beforeNs - best.afterNs : null };
+}
+
+export function price(candidate: Candidate, before: Outcome, after: Outcome): Advice {
+  const { change, description, site, count, caveat } = candidate;
   return {
     ...{ change, description, site, count, caveat },
-    ...saving,
-    operation: best?.name ?? null,
-    savedNsPerOperation: best ? best.beforeNs - best.afterNs : null,
+    ...savingOf(before.run, after.run),
     durability: durabilityOf(candidate, before, after),
   };
+}
+
+export function beyondLimit(found: number, limit: number, which: string, what: string): string[] {
+  return found > limit ? [`only the ${which} of ${found} ${what} were priced; the limit can be raised`] : [];
 }

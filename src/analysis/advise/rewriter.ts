@@ -73,9 +73,27 @@ export class Rewriter implements PieceListener {
     return { ...this.source, batches: (needs) => this.batches(needs) };
   }
 
+  /** What comes of the trace's next batch, for a caller that reads the trace itself. */
+  *rewriteBatch(source: EventBatch): Iterable<EventBatch> {
+    for (let row = 0; row < source.length; ) {
+      row = this.fill(source, row);
+      yield* this.handOver();
+    }
+  }
+
+  /** What comes after its last batch. */
+  *finish(): Iterable<EventBatch> {
+    for (this.thread of this.threads.values()) {
+      this.edit.finish?.(this);
+      if (this.thread.owesFenceAt >= 0) this.addFence(this.thread.owesFenceAt);
+      if (!this.hasRoom) yield* this.handOver();
+    }
+    yield* this.handOver();
+  }
+
   /** Runs the edit over the trace for what it finds out. */
-  async drain(): Promise<void> {
-    for await (const _ of this.batches({ values: false })) await breathe();
+  drain(): Promise<void> {
+    return drainAll(this.source, [this]);
   }
 
   /** Copies an event to the output, where it can be changed before `apply`. Returns its row there. */
@@ -155,18 +173,8 @@ export class Rewriter implements PieceListener {
   }
 
   private async *batches(needs?: BatchNeeds): AsyncIterable<EventBatch> {
-    for await (const source of this.source.batches(needs)) {
-      for (let row = 0; row < source.length; ) {
-        row = this.fill(source, row);
-        yield* this.handOver();
-      }
-    }
-    for (this.thread of this.threads.values()) {
-      this.edit.finish?.(this);
-      if (this.thread.owesFenceAt >= 0) this.addFence(this.thread.owesFenceAt);
-      if (!this.hasRoom) yield* this.handOver();
-    }
-    yield* this.handOver();
+    for await (const source of this.source.batches(needs)) yield* this.rewriteBatch(source);
+    yield* this.finish();
   }
 
   private *handOver(): Iterable<EventBatch> {
@@ -206,6 +214,15 @@ export class Rewriter implements PieceListener {
       thread.hasSynced = false;
     }
   }
+}
+
+/** Runs several edits over one reading of their trace, for what they find out. */
+export async function drainAll(trace: Trace, rewriters: readonly Rewriter[]): Promise<void> {
+  for await (const source of trace.batches({ values: false })) {
+    for (const rewriter of rewriters) Array.from(rewriter.rewriteBatch(source));
+    await breathe();
+  }
+  for (const rewriter of rewriters) Array.from(rewriter.finish());
 }
 
 /** The trace as an edit leaves it, which can be read again and again. */

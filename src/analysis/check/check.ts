@@ -4,6 +4,7 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { type Trace, type TraceInfo, traceWarnings } from '../../trace/trace.js';
 import { caveatsOf } from '../durability/caveats.js';
+import type { VolatileSites } from '../durability/heap.js';
 import { withVolatileSites } from '../durability/heap-survey.js';
 import { isNoPmNote, noPmCause } from '../durability/no-pm.js';
 import { type Findings, FindingWriter } from './findings.js';
@@ -81,13 +82,17 @@ function notesOf(info: TraceInfo, { ledger, suppressors, hasThreads }: Inspector
   ];
 }
 
-/** Finds stores that never become durable, races, misused transactions, and flushes, fences and logs that are wasted. */
-export async function check(trace: Trace, options: CheckOptions = {}): Promise<CheckResult> {
+/** `check` with its survey of the heap, which takes a reading of the trace unless it is `known`. */
+export async function checkWithSurvey(
+  trace: Trace,
+  options: CheckOptions,
+  known?: VolatileSites,
+): Promise<{ checked: CheckResult; volatileSites: VolatileSites }> {
   const { enable = [], suppressions = [], library = false } = options;
   const unknown = enable.find((rule) => !RULE_NAMES.includes(rule as RuleName));
   if (unknown !== undefined) throw new InputError(`unknown rule "${unknown}"; ${suggest(unknown, OPTIONAL_RULES)}`);
   const machine = options.machine ?? (await loadMachine());
-  const inspection = { machine, suppressions, reportsOverwrites: enable.includes('overwritten') };
+  const inspection = { machine, suppressions, reportsOverwrites: enable.includes('overwritten'), volatileSites: known };
   let inspector = await inspect(trace, inspection);
   let found = findingsOf(inspector, library);
   const { values, durability: first } = inspector.ledger;
@@ -108,7 +113,7 @@ export async function check(trace: Trace, options: CheckOptions = {}): Promise<C
     if (finding.rule === 'no-pm') finding.message = noPmCause(info, durability) as string;
   }
   const errors = findings.filter(({ severity }) => severity === 'error').length;
-  return {
+  const checked = {
     trace: trace.name,
     folder: info.provenance.cwd ?? null,
     machine: machine.name,
@@ -122,4 +127,10 @@ export async function check(trace: Trace, options: CheckOptions = {}): Promise<C
     volatileSites: durability.heap.volatileLines(),
     notes: notesOf(info, inspector, findings),
   };
+  return { checked, volatileSites: durability.heap.volatileSites };
+}
+
+/** Finds stores that never become durable, races, misused transactions, and flushes, fences and logs that are wasted. */
+export async function check(trace: Trace, options: CheckOptions = {}): Promise<CheckResult> {
+  return (await checkWithSurvey(trace, options)).checked;
 }

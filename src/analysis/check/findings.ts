@@ -109,6 +109,8 @@ export class FindingWriter {
       address: location ? hex(location.address) : null,
       pool: location?.pool ?? null,
       offset: location?.offset === undefined ? null : hex(location.offset),
+      object: location?.object?.site ?? null,
+      objectOffset: location?.object ? hex(location.object.offset) : null,
       event: first.event,
       thread: first.thread,
       operation: first.operation < 0 ? null : this.trace.labels.get(first.operation),

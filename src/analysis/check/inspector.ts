@@ -2,6 +2,7 @@ import type { Machine } from '../../machine/schema.js';
 import type { EventBatch } from '../../trace/batch.js';
 import { isFence } from '../../trace/kind-names.js';
 import { Kind } from '../../trace/kinds.js';
+import { OBJECT_EVENTS } from '../../trace/objects/object-map.js';
 import type { Trace } from '../../trace/trace.js';
 import { Durability, Effect } from '../durability/durability.js';
 import type { VolatileSites } from '../durability/heap.js';
@@ -191,6 +192,7 @@ export class Inspector implements PieceListener {
   private stepRare(batch: EventBatch, row: number, kind: Kind): void {
     const { fences, values } = this;
     const { index, operations } = this.durability.thread;
+    if (OBJECT_EVENTS.includes(kind)) this.ledger.objects.step(batch, row);
     if (kind === Kind.End && operations.length === 0) fences.operationEnded(index);
     else if (kind === Kind.FlushHint) this.waste.report(batch, row, this.durability.hintEffect);
     else if (kind === Kind.Unmap) fences.settle(index);

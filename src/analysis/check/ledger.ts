@@ -1,3 +1,4 @@
+import { ObjectMap } from '../../trace/objects/object-map.js';
 import type { Trace } from '../../trace/trace.js';
 import type { Durability } from '../durability/durability.js';
 import { NOWHERE, Occurrence } from './occurrence.js';
@@ -12,6 +13,7 @@ export class Ledger {
   readonly tallies: Record<RuleName, Tally>;
   readonly possibleRaces: Tally;
   readonly stacks: Stacks;
+  readonly objects: ObjectMap;
   private readonly at = new Occurrence();
 
   constructor(
@@ -20,7 +22,8 @@ export class Ledger {
     readonly values: Values,
     suppressors: readonly Suppressor[],
   ) {
-    const tallies = RULE_NAMES.map((rule) => [rule, new Tally(rule, trace, durability, suppressors)]);
+    this.objects = new ObjectMap(trace);
+    const tallies = RULE_NAMES.map((rule) => [rule, new Tally(rule, trace, durability, this.objects, suppressors)]);
     this.tallies = Object.fromEntries(tallies) as Record<RuleName, Tally>;
     this.possibleRaces = this.tallies['persist-race'].draft();
     this.stacks = new Stacks(trace);

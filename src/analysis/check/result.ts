@@ -31,6 +31,9 @@ export interface Finding {
   /** The mapped file, or on the heap `object from SITE`, and the offset in it. */
   pool: string | null;
   offset: string | null;
+  /** The line that allocated or mapped that memory, and the offset in that one allocation. */
+  object: string | null;
+  objectOffset: string | null;
   event: number;
   thread: number;
   /** The outermost operation. */

@@ -22,6 +22,7 @@ export interface Location {
   address: bigint;
   pool?: string;
   offset?: bigint;
+  object?: { site: string; offset: number };
 }
 
 type NameTest = (name: string | undefined) => boolean;

@@ -1,3 +1,4 @@
+import type { ObjectMap } from '../../trace/objects/object-map.js';
 import { HEAP_NAME } from '../../trace/regions.js';
 import { siteLine } from '../../trace/site-line.js';
 import type { Trace } from '../../trace/trace.js';
@@ -51,6 +52,7 @@ export class Tally {
     readonly rule: RuleName,
     private readonly trace: Trace,
     private readonly durability: Durability,
+    private readonly objects: ObjectMap,
     private readonly suppressors: readonly Suppressor[],
     private readonly suppressorsBySite: Map<number, Suppressor[]> = new Map(),
   ) {
@@ -59,7 +61,7 @@ export class Tally {
 
   /** An empty tally of the same rule, for occurrences that may yet turn out harmless. */
   draft(): Tally {
-    return new Tally(this.rule, this.trace, this.durability, this.suppressors, this.suppressorsBySite);
+    return new Tally(this.rule, this.trace, this.durability, this.objects, this.suppressors, this.suppressorsBySite);
   }
 
   /**
@@ -77,6 +79,7 @@ export class Tally {
     if (!first || occurrence.precedes(first)) {
       group.first = (first ?? new Occurrence()).copy(occurrence);
       group.location = this.locate(occurrence);
+      if (group.location) group.location.object = this.objects.locate(Number(group.location.address));
     }
     return true;
   }

@@ -35,7 +35,8 @@ function sweepOutput(result: SweepResult, db: string, dryRun: boolean): Output {
 }
 
 async function submissionOutput(submission: Submission, db: string): Promise<Output> {
-  const { formatRanges, shellWord } = await import('../../jobs/sweep/slurm-commands.js');
+  const { shellWord } = await import('../../support/shell-word.js');
+  const { formatRanges } = await import('../../jobs/sweep/slurm-commands.js');
   const { job, folder, points, unfinished, tasks, submitted, active, command } = submission;
   const target = db === databaseOptions.db.default ? '' : ` --db ${shellWord(db)}`;
   const summary = [

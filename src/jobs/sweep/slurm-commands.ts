@@ -41,8 +41,3 @@ export function formatRanges(numbers: readonly number[]): string {
   }
   return ranges.map((range) => range.join('-')).join(',');
 }
-
-/** One word for a POSIX shell, whatever it holds. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}

@@ -7,13 +7,14 @@ import { InputError, withFile } from '../../support/errors.js';
 import { refuseOverwriting, writeWhole } from '../../support/output-file.js';
 import { packagePath } from '../../support/package.js';
 import { sha256 } from '../../support/sha256.js';
+import { shellWord } from '../../support/shell-word.js';
 import { withPool } from '../workers/pool.js';
 import { finishedPoints } from './finished.js';
 import { outcomeOf, type PointOutcome } from './outcomes.js';
 import { readPlan, type SweepPlan } from './plan.js';
 import { gridOf, pointsOf } from './points.js';
 import { shardOf } from './shard.js';
-import { activeTasks, formatRanges, sbatch, shellWord } from './slurm-commands.js';
+import { activeTasks, formatRanges, sbatch } from './slurm-commands.js';
 import { survey } from './survey.js';
 
 const DEFAULT_TASKS = 32;

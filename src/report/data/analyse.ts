@@ -1,6 +1,5 @@
-import { adviseChecked, subjectOf } from '../../analysis/advise/advise.js';
+import { adviseChecked, checkSubject } from '../../analysis/advise/advise.js';
 import type { Subject } from '../../analysis/advise/rewriter.js';
-import { check } from '../../analysis/check/check.js';
 import type { Suppression } from '../../analysis/check/suppressions.js';
 import type { StoredRun } from '../../results/store/records.js';
 import { InputError } from '../../support/errors.js';
@@ -62,8 +61,7 @@ export async function analyse(
     return { calls: await callsOf({ trace, machine }, stored, shown, options), notes: notesOf([note]) };
   }
   const checking = { machine, suppressions: options.suppressions, library: options.library };
-  const checked = await check(trace, checking);
-  const subject = await subjectOf(trace, machine, checked);
+  const { subject, checked } = await checkSubject(trace, checking);
   const calls = await callsOf(subject, stored, shown, options);
   // The top of the page gives the cause. There is nothing to judge, and nothing to advise.
   if (checked.findings.some(({ rule }) => rule === 'no-pm')) return { calls, notes: [] };

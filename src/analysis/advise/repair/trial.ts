@@ -1,10 +1,11 @@
 import type { Run } from '../../../replay/run.js';
 import { KIND_NAMES } from '../../../trace/kind-names.js';
-import { type CheckOptions, check } from '../../check/check.js';
+import { type CheckOptions, checkWithSurvey } from '../../check/check.js';
 import type { Finding } from '../../check/result.js';
-import { gainNs, gainShare, NOTICEABLE_SHARE, operationTimes, replayEdited } from '../pricing.js';
+import { gainNs, gainShare, NOTICEABLE_SHARE, operationTimes } from '../pricing.js';
+import { replayVariants } from '../readings.js';
 import type { Repair } from '../result.js';
-import { editedTrace, Rewriter, type Subject } from '../rewriter.js';
+import { drainAll, editedTrace, Rewriter, type Subject } from '../rewriter.js';
 import { type Fencing, insertion } from './insertion.js';
 import { siteOf } from './levels.js';
 import { lostStacks } from './lost.js';
@@ -30,17 +31,22 @@ interface Rehearsal {
   fencing: Fencing;
 }
 
-/** Runs the edit once, to learn how often the added code runs and whether it needs a fence of its own. */
-async function rehearse(plan: Plan, subject: Subject): Promise<Rehearsal> {
-  const seen = { count: 0, needless: 0, speculated: false };
-  const edit = insertion(plan, plan.points.lacks === 'flush' ? 'if-needed' : 'always', (burst) => {
-    seen.count++;
-    if (plan.points.lacks === 'flush' && !burst.storeSites.some(plan.isLost)) seen.needless++;
-    seen.speculated ||= burst.speculated;
+/** Runs each edit once, to learn how often the added code runs and whether it needs a fence of its own. */
+async function rehearse(plans: readonly Plan[], subject: Subject): Promise<Rehearsal[]> {
+  const lanes = plans.map((plan) => {
+    const seen = { count: 0, needless: 0, speculated: false };
+    const edit = insertion(plan, plan.points.lacks === 'flush' ? 'if-needed' : 'always', (burst) => {
+      seen.count++;
+      if (plan.points.lacks === 'flush' && !burst.storeSites.some(plan.isLost)) seen.needless++;
+      seen.speculated ||= burst.speculated;
+    });
+    return { seen, rewriter: new Rewriter(subject, edit) };
   });
-  const rewriter = new Rewriter(subject, edit);
-  await rewriter.drain();
-  return { ...seen, fencing: rewriter.addedFences > 0 ? 'always' : 'never' };
+  await drainAll(
+    subject.trace,
+    lanes.map(({ rewriter }) => rewriter),
+  );
+  return lanes.map(({ seen, rewriter }) => ({ ...seen, fencing: rewriter.addedFences > 0 ? 'always' : 'never' }));
 }
 
 /** A finding of the edited trace that the repair should have removed, or an error that it has caused. */
@@ -51,13 +57,14 @@ function objectionTo({ stacks }: Plan, before: readonly Finding[], after: readon
   return left?.[0] ?? after.find(isNew);
 }
 
-/** Makes a repair in the trace, checks the result, and replays it. */
-export async function tryRepair(plan: Plan, baseline: Baseline): Promise<Repair> {
+/** Checks the repaired trace, and says what the repair does. `after` is its replay. */
+async function judge(plan: Plan, rehearsal: Rehearsal, after: Run, baseline: Baseline): Promise<Repair> {
   const { subject, checking, run: before } = baseline;
-  const { count, needless, speculated, fencing } = await rehearse(plan, subject);
+  const { count, needless, speculated, fencing } = rehearsal;
   const repaired = editedTrace(subject, () => insertion(plan, fencing));
-  const objection = objectionTo(plan, baseline.findings, (await check(repaired, checking)).findings);
-  const { run: after } = await replayEdited(subject, insertion(plan, fencing));
+  // A repair flushes only what was taken to be persistent, so the survey of the heap still holds.
+  const { checked } = await checkWithSurvey(repaired, checking, subject.volatileSites);
+  const objection = objectionTo(plan, baseline.findings, checked.findings);
 
   const { lacks } = plan.points;
   const last = [...plan.group].reduce((a, b) => (b.level.line > a.level.line ? b : a));
@@ -91,4 +98,14 @@ export async function tryRepair(plan: Plan, baseline: Baseline): Promise<Repair>
     operations,
     caveat: caveats.filter(Boolean).join('; ') || null,
   };
+}
+
+/** Makes each repair in the trace, checks the result, and replays it. They share what readings they can. */
+export async function tryRepairs(plans: readonly Plan[], baseline: Baseline): Promise<Repair[]> {
+  const rehearsals = await rehearse(plans, baseline.subject);
+  const variants = plans.map((plan, at) => ({ edit: insertion(plan, rehearsals[at].fencing) }));
+  const outcomes = await replayVariants(baseline.subject, variants);
+  const repairs: Repair[] = [];
+  for (const [at, plan] of plans.entries()) repairs.push(await judge(plan, rehearsals[at], outcomes[at].run, baseline));
+  return repairs;
 }
