@@ -1,5 +1,5 @@
-import type { Change, Changes, Diff } from '../results/compare/diff.js';
-import { type MetricName, type Unit, unitOf } from '../results/metrics.js';
+import type { Change, Changes, Diff, ObjectDiff, SiteDiff } from '../results/compare/diff.js';
+import { type MetricName, type OwnMetric, type Unit, unitOf } from '../results/metrics.js';
 import { formatNumber } from '../support/numbers.js';
 import type { Cell, Output } from './print.js';
 
@@ -18,12 +18,12 @@ const WHOLES: Record<string, string> = {
   mfence: 'fences',
 };
 
-function metricLabel(metric: MetricName | 'stall'): string {
+function metricLabel(metric: MetricName | OwnMetric): string {
   return metric + SUFFIXES[unitOf(metric)];
 }
 
-function entriesOf(changes: Changes<string>): [MetricName | 'stall', Change][] {
-  return Object.entries(changes) as [MetricName | 'stall', Change][];
+function entriesOf(changes: Changes<string>): [MetricName | OwnMetric, Change][] {
+  return Object.entries(changes) as [MetricName | OwnMetric, Change][];
 }
 
 function cells({ a, b, change }: Change, unknown: string): Cell[] {
@@ -47,17 +47,20 @@ function under(name: string, rows: Cell[][]): Cell[][] {
   return rows.map((row, index) => [index === 0 ? name : '', ...row]);
 }
 
-export function diffOutput(diff: Diff, operation: string | undefined): Output {
-  const { a, b, totals, operations, sites } = diff;
-  const columns = ['metric', 'A', 'B', 'change', ''];
-  const operationRows = operations.flatMap(({ name, calls, metrics }) =>
-    under(name, [['calls', ...cells(calls, '')], ...rowsOf(metrics, MAIN, !calls.a || !calls.b)]),
-  );
-  const siteRows = sites.slice(0, SITES_SHOWN).flatMap(({ site, a, b, metrics }) => {
+function lineRows(lines: readonly (SiteDiff | ObjectDiff)[]): Cell[][] {
+  return lines.slice(0, SITES_SHOWN).flatMap(({ site, a, b, metrics }) => {
     const moved = a !== b && `was line ${/:(\d+)\D*$/.exec(a ?? '')?.[1]}`;
     const note = a === null ? 'new' : b === null ? 'gone' : moved;
     return under(note ? `${site}, ${note}` : site, rowsOf(metrics, []));
   });
+}
+
+export function diffOutput(diff: Diff, operation: string | undefined): Output {
+  const { a, b, totals, operations, sites, objects } = diff;
+  const columns = ['metric', 'A', 'B', 'change', ''];
+  const operationRows = operations.flatMap(({ name, calls, metrics }) =>
+    under(name, [['calls', ...cells(calls, '')], ...rowsOf(metrics, MAIN, !calls.a || !calls.b)]),
+  );
   const flat = (scope: string, name: string, changes: Changes<string>): Cell[][] =>
     entriesOf(changes).map(([metric, { a, b, change }]) => [scope, name, metric, a, b, change]);
   const callsDiffer = operation === undefined && operations.some(({ calls }) => calls.change);
@@ -69,8 +72,9 @@ export function diffOutput(diff: Diff, operation: string | undefined): Output {
       {
         title: `Sites that changed${operation === undefined ? '' : `, per call of ${operation}`}`,
         columns: ['site', ...columns],
-        rows: siteRows,
+        rows: lineRows(sites),
       },
+      { title: 'Objects that changed', columns: ['object', ...columns], rows: lineRows(objects) },
     ],
     csv: {
       columns: ['scope', 'name', 'metric', 'a', 'b', 'change'],
@@ -78,6 +82,7 @@ export function diffOutput(diff: Diff, operation: string | undefined): Output {
         ...flat('trace', '', totals),
         ...operations.flatMap(({ name, calls, metrics }) => flat('operation', name, { calls, ...metrics })),
         ...sites.flatMap(({ site, metrics }) => flat('site', site, metrics)),
+        ...objects.flatMap(({ site, metrics }) => flat('object', site, metrics)),
       ],
     },
     summary: [
@@ -85,6 +90,9 @@ export function diffOutput(diff: Diff, operation: string | undefined): Output {
       `B: ${b.trace} on ${b.machine}`,
       ...(sites.length === 0 ? ['No site changed.'] : []),
       ...(sites.length > SITES_SHOWN ? [`${sites.length - SITES_SHOWN} more sites changed; --csv lists all.`] : []),
+      ...(objects.length > SITES_SHOWN
+        ? [`${objects.length - SITES_SHOWN} more objects changed; --csv lists all.`]
+        : []),
       ...(callsDiffer ? ['The numbers of calls differ; --op NAME compares sites per call.'] : []),
     ],
   };

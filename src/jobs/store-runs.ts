@@ -33,7 +33,7 @@ export async function storeRuns(store: ResultStore, job: Job): Promise<{ id: num
     .map(([first]) => first)
     .filter(({ machine }) => !reuse || store.findId(hash, machine) === undefined);
   const machines = replayed.map(({ machine }) => machine);
-  const { trace, runs } = await job.measure({ hash, machines, isCounted: store.hasTrace(hash) });
+  const { trace, runs } = await job.measure({ hash, machines, isCounted: store.hasCounts(hash) });
   const runOf = new Map(replayed.map((request, index) => [request, runs[index]]));
   const entries = requests.map((request) => ({ ...request, run: runOf.get(request) }));
   return store.save(trace, entries).map((id, index) => ({ id, run: entries[index].run }));

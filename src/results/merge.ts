@@ -64,7 +64,7 @@ async function copyRuns(source: ResultStore, target: ResultStore): Promise<Merge
     for (let start = 0; start < ofTrace.length; start += RUNS_PER_TRANSACTION) {
       // Read before the target is locked, or two merges in opposite directions could wait for each other.
       const entries = [...lacking(source, target, ofTrace.slice(start, start + RUNS_PER_TRANSACTION), merged)];
-      if (entries.length > 0) target.save(target.hasTrace(hash) ? hash : source.trace(hash), entries);
+      if (entries.length > 0) target.save(target.hasCounts(hash) ? hash : source.trace(hash), entries);
       await breathe();
     }
   }

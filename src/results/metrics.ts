@@ -64,12 +64,32 @@ export type MetricName = CountName | RunMetricName;
 export const COUNT_NAMES = Object.keys(COUNT_METRICS) as CountName[];
 export const METRIC_NAMES: MetricName[] = [...COUNT_NAMES, ...(Object.keys(RUN_METRICS) as RunMetricName[])];
 
+/** What only an object has: its allocations, their bytes in all and the most at once, and its stalls. */
+const OWN_UNITS = { allocations: 'count', bytes: 'bytes', peakBytes: 'bytes', stall: 'ns' } as const;
+export type OwnMetric = keyof typeof OWN_UNITS;
+export const OWN_METRICS = Object.keys(OWN_UNITS) as OwnMetric[];
+
+/** A fence is no one object's. */
+export const OBJECT_METRICS = [
+  ...(['allocations', 'bytes', 'peakBytes', 'loads', 'stores', 'ntstores', 'atomics', 'flushes'] as const),
+  ...(['clflush', 'clflushopt', 'clwb', 'msyncs', 'stall', 'mediaRead', 'mediaWritten'] as const),
+];
+export type ObjectMetric = (typeof OBJECT_METRICS)[number];
+
+export function isOwn(metric: string): metric is OwnMetric {
+  return Object.hasOwn(OWN_UNITS, metric);
+}
+
+export function needsReplay(metric: MetricName | OwnMetric): boolean {
+  return metric === 'stall' || !(isCount(metric) || isOwn(metric));
+}
+
 export function isCount(metric: string): metric is CountName {
   return Object.hasOwn(COUNT_METRICS, metric);
 }
 
-export function unitOf(metric: MetricName | 'stall'): Unit {
-  if (metric === 'stall') return 'ns';
+export function unitOf(metric: MetricName | OwnMetric): Unit {
+  if (isOwn(metric)) return OWN_UNITS[metric];
   return isCount(metric) ? 'count' : RUN_METRICS[metric].unit;
 }
 

@@ -23,14 +23,13 @@ test.each([
   ['tree', 'make_inner'],
   ['counters', 'make_cells'],
   ['scan', 'make_cells'],
-])('%s: placing %s gives the time of the program that is built so, within 3%%', async (example, site) => {
+])('%s: placing %s gives the time of the program that is built so, within 3 in 100', async (example, site) => {
   const [inPm, inDram] = [await recordBuilt(example, 'PM'), await recordBuilt(example, 'HEAP')];
   for (const name of ['optane-100', 'cxl']) {
     const timeOf = async (trace, memory) =>
       (await replay(trace, await loadMachine(name, memory && { [`placement.sites.${site}`]: memory }))).timeNs;
     const [pmNs, dramNs] = [await timeOf(inPm), await timeOf(inDram)];
     const errors = [(await timeOf(inPm, 'dram')) / dramNs - 1, (await timeOf(inDram, 'pm')) / pmNs - 1];
-    console.log(example, name, pmNs / dramNs, errors);
     expect(pmNs / dramNs).toBeGreaterThan(1.1);
     for (const error of errors) expect(Math.abs(error)).toBeLessThan(0.03);
   }

@@ -10,6 +10,7 @@ import { scratch } from '../support/harness.js';
 import { contents, program, storeRuns } from './helpers.js';
 
 // Each fixture is a dump of a database as a release wrote it, and never changes. Version 1 has two runs of `program()`.
+// Version 2 has a third, with objects and a placement.
 const file = scratch();
 const folder = packagePath('test/fixtures/results');
 const dumps = readdirSync(folder);
@@ -31,7 +32,9 @@ test.each(dumps)('%s opens whole, keeps its views, takes new runs and merges', a
   expect(selects.map((sql) => query(sql, { db }).rows)).toEqual(rows);
 
   const stored = await contents(db);
-  expect(stored.map(({ machine, counts }) => [machine.name, counts.totals.flushes, counts.stacks.length])).toEqual([
+  expect(
+    stored.slice(0, 2).map(({ machine, counts }) => [machine.name, counts.totals.flushes, counts.stacks.length]),
+  ).toEqual([
     ['dram', 30, 3],
     ['optane-100[pm.dimms=1]', 30, 3],
   ]);
@@ -41,7 +44,7 @@ test.each(dumps)('%s opens whole, keeps its views, takes new runs and merges', a
   await merge([db], { db: file(`${dump}-merged.db`) });
   expect(await contents(file(`${dump}-merged.db`))).toEqual(stored);
   await storeRuns(db, program({ name: 'later', calls: 2 }));
-  expect((await contents(db)).slice(0, 2)).toEqual(stored);
+  expect((await contents(db)).slice(0, stored.length)).toEqual(stored);
   // Fails when a table or a view was changed without a migration.
   const layout = (path) => query('SELECT name, sql FROM sqlite_schema ORDER BY name', { db: path }).rows;
   expect(layout(db)).toEqual(layout(file(`${dump}-merged.db`)));

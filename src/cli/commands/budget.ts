@@ -6,7 +6,13 @@ import { databaseOptions, printOptions, text, traceOptions } from '../options.js
 import { type Output, print } from '../print.js';
 
 const UNITS: Record<Unit, string> = { count: '', ratio: '', ns: ' ns', bytes: ' B' };
-const SITE_UNITS: Record<string, string> = { stall: 'ns of stalls', writes: 'stores and flushes' };
+const SITE_UNITS: Record<string, string> = {
+  stall: 'ns of stalls',
+  writes: 'stores and flushes',
+  peakBytes: 'bytes at most',
+  mediaRead: 'bytes read',
+  mediaWritten: 'bytes written',
+};
 
 function siteLine({ site, metric, value, baseline }: BlamedSite, per: string): string {
   const what = `${SITE_UNITS[metric] ?? metric}${per}`;
@@ -17,6 +23,7 @@ function siteLine({ site, metric, value, baseline }: BlamedSite, per: string): s
 
 function explain({
   operation,
+  object,
   metric,
   unit,
   machine,
@@ -28,7 +35,8 @@ function explain({
   sites,
 }: BudgetCheck): string[] {
   const [got, allowed] = formatApart(value, limit).map((number) => number + UNITS[unit]);
-  const of = operation === null ? '' : ` of ${worst ? 'the worst call of ' : ''}${operation}`;
+  const ofObject = object === undefined ? '' : ` of the objects from ${object}`;
+  const of = operation === null ? ofObject : ` of ${worst ? 'the worst call of ' : ''}${operation}`;
   const why = baseline === null ? '' : ` (${rule})`;
   return [
     `${metric}${of}${machine ? ` on ${machine}` : ''}: ${got}, over the limit of ${allowed}${why}`,
@@ -43,17 +51,24 @@ function errorLine({ rule, trace, message }: BudgetResult['errors'][number]): st
 
 function outputOf(result: BudgetResult): Output {
   const { checks, exceeded, errors } = result;
-  const rows = checks.map(({ operation, metric, unit, worst, machine, value, limit, ok }) => {
+  const rows = checks.map(({ operation, object, metric, unit, worst, machine, value, limit, ok }) => {
     const label = metric + (UNITS[unit] && ` (${UNITS[unit].trim()})`) + (worst ? ', worst call' : '');
-    return [operation ?? '(whole trace)', label, machine, value, limit, ok ? 'ok' : 'EXCEEDED'];
+    return [
+      operation ?? (object ? `(objects from ${object})` : '(whole trace)'),
+      label,
+      machine,
+      value,
+      limit,
+      ok ? 'ok' : 'EXCEEDED',
+    ];
   });
   const fields = ['operation', 'metric', 'unit', 'machine', 'worst', 'value', 'limit', 'baseline', 'ok'] as const;
   return {
     json: result,
     tables: [{ columns: ['operation', 'metric', 'machine', 'value', 'limit', 'verdict'], rows }],
     csv: {
-      columns: [...fields, 'site'],
-      rows: checks.map((check) => [...fields.map((field) => check[field]), check.sites[0]?.site]),
+      columns: [...fields, 'site', 'object'],
+      rows: checks.map((check) => [...fields.map((field) => check[field]), check.sites[0]?.site, check.object]),
     },
     summary:
       errors.length > 0

@@ -41,7 +41,7 @@ function adopt(hash: string, { request }: ReadyPoint, { store, others }: Executi
     const found = other.find(hash, request.machine);
     if (!found) continue;
     const { run, productVersion } = found;
-    return store.save(store.hasTrace(hash) ? hash : other.trace(hash), [{ ...request, run, productVersion }])[0];
+    return store.save(store.hasCounts(hash) ? hash : other.trace(hash), [{ ...request, run, productVersion }])[0];
   }
   return undefined;
 }

@@ -24,6 +24,13 @@ enum Fate {
 // Plain numbers, since an imported enum costs a property load in the inner loop.
 const [STORE, IN_DRAM]: number[] = [Kind.Store, Flag.Dram];
 
+/** Whether a store is the second half of one instruction that also loads, as in `add [x], 1`. */
+function completesUpdate(batch: EventBatch, row: number): boolean {
+  const { kind, gap, site } = batch;
+  const followsLoad = gap[row] === 0 && kind[row - 1] === Kind.Load && site[row - 1] === site[row];
+  return followsLoad && addressAt(batch, row - 1) === addressAt(batch, row);
+}
+
 /**
  * Turns a trace into that of a program whose data lies where a placement says. Every event that is in DRAM comes out
  * flagged so, and the engine takes any other to be in PM.
@@ -154,6 +161,8 @@ export class Placer {
       return;
     }
     flags[row] |= IN_DRAM;
+    // Only in PM does a recording give such a store a place of its own among the instructions.
+    if (what === STORE && this.trace.info.chains && completesUpdate(batch, row)) kind[row] = Kind.DramStore;
     if (what <= Kind.Rmw) this.movedAccesses++;
     if (isFlush(what) || what === Kind.NtStore || what === Kind.Msync) this.lost.add(origin);
   }

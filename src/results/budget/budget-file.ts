@@ -9,7 +9,19 @@ import { parseWith } from '../../support/schema.js';
 import { asList, isMapping } from '../../support/shapes.js';
 import { readYamlFile } from '../../support/yaml-file.js';
 import type { Reference } from '../compare/subject.js';
-import { appliesTo, isCount, METRIC_NAMES, type MetricName, unitOf } from '../metrics.js';
+import {
+  appliesTo,
+  isCount,
+  isOwn,
+  METRIC_NAMES,
+  type MetricName,
+  needsReplay,
+  OBJECT_METRICS,
+  type ObjectMetric,
+  OWN_METRICS,
+  type OwnMetric,
+  unitOf,
+} from '../metrics.js';
 import { type Limit, limitForms, parseLimit } from './limits.js';
 
 /** Stands for each operation of the trace. */
@@ -26,20 +38,29 @@ export interface Rule {
   limit: Limit;
 }
 
+/** A limit on the sum over the objects whose own line or function `object` names. */
+export interface ObjectRule extends Pick<Rule, 'machine' | 'limit'> {
+  object: string;
+  metric: ObjectMetric;
+}
+
 export interface Budget {
   rules: Rule[];
+  objectRules?: ObjectRule[];
   baseline?: Reference;
 }
 
 const name = z.string().min(1, 'cannot be empty');
 const machines = z.union([name, z.array(name).min(1)], { error: 'expected a machine, or a list of them' }).optional();
-const limits = Object.fromEntries(METRIC_NAMES.map((metric) => [metric, z.unknown().optional()]));
+const LIMITED = [...METRIC_NAMES, ...OWN_METRICS];
+const limits = Object.fromEntries(LIMITED.map((metric) => [metric, z.unknown().optional()]));
 
 const entrySchema = z.strictObject({
   operation: name.optional(),
+  object: name.optional(),
   machine: machines,
   worst: z.boolean().default(false),
-  ...(limits as Record<MetricName, z.ZodOptional<z.ZodUnknown>>),
+  ...(limits as Record<MetricName | OwnMetric, z.ZodOptional<z.ZodUnknown>>),
 });
 
 const fileSchema = z.strictObject({
@@ -50,9 +71,16 @@ const fileSchema = z.strictObject({
 
 type Entry = z.output<typeof entrySchema>;
 
-function limitOf(entry: Entry, metric: MetricName, where: string): Limit {
-  const { operation, worst } = entry;
-  if (!appliesTo(metric, operation === undefined ? 'trace' : 'operation')) {
+function limitOf(entry: Entry, metric: MetricName | OwnMetric, where: string): Limit {
+  const { operation, object, worst } = entry;
+  if (object !== undefined) {
+    if (operation !== undefined) throw new InputError(`${where} can limit an operation or an object, but not both`);
+    if (!OBJECT_METRICS.some((known) => known === metric)) {
+      throw new InputError(`${where}: an object has no ${metric}; choose from ${OBJECT_METRICS.join(', ')}`);
+    }
+  } else if (isOwn(metric)) {
+    throw new InputError(`${where}.${metric} is of an object; name one`);
+  } else if (!appliesTo(metric, operation === undefined ? 'trace' : 'operation')) {
     const fix =
       operation === undefined ? 'is of an operation; name one' : 'is of the whole trace; leave the operation out';
     throw new InputError(`${where}.${metric} ${fix}`);
@@ -76,22 +104,29 @@ export function parseBudget(content: unknown, folder = '.', source = 'the budget
     if (!loaded.has(machine)) loaded.set(machine, validated(readSettings(machine, folder), machine));
     return loaded.get(machine) as Machine;
   };
-  const rules = file.limits.flatMap((entry, index): Rule[] => {
-    const { operation, worst } = entry;
+  const all = file.limits.flatMap((entry, index): (Rule | ObjectRule)[] => {
+    const { operation, object, worst } = entry;
     const where = `${source}: limits.${index}`;
     const on = [entry.machine ?? file.machine ?? DEFAULT_MACHINE].flat().map(load);
-    const metrics = METRIC_NAMES.filter((metric) => entry[metric] !== undefined);
+    const metrics = LIMITED.filter((metric) => entry[metric] !== undefined);
     if (metrics.length === 0) throw new InputError(`${where} sets no limit; choose from ${METRIC_NAMES.join(', ')}`);
     return metrics.flatMap((metric) => {
-      const rule = { operation, metric, worst, limit: limitOf(entry, metric, where) };
-      return isCount(metric) ? [rule] : on.map((machine) => ({ ...rule, machine }));
+      const limit = limitOf(entry, metric, where);
+      const rule =
+        object === undefined
+          ? { operation, metric: metric as MetricName, worst, limit }
+          : { object, metric: metric as ObjectMetric, limit };
+      return needsReplay(metric) ? on.map((machine) => ({ ...rule, machine })) : [rule];
     });
   });
+  const rules = all.filter((rule): rule is Rule => !('object' in rule));
+  const objectRules = all.filter((rule) => 'object' in rule);
   const { baseline } = file;
-  if (typeof baseline !== 'string' || /^run:\d+$/.test(baseline) || isAbsolute(baseline)) return { rules, baseline };
+  if (typeof baseline !== 'string' || /^run:\d+$/.test(baseline) || isAbsolute(baseline))
+    return { rules, objectRules, baseline };
   const path = join(folder, baseline);
   // Digits alone would name a run.
-  return { rules, baseline: /^\d+$/.test(path) ? `./${path}` : path };
+  return { rules, objectRules, baseline: /^\d+$/.test(path) ? `./${path}` : path };
 }
 
 export function readBudget(path: string): Budget {

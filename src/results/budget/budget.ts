@@ -2,6 +2,7 @@ import { findNoPm, isNoPmNote } from '../../analysis/durability/no-pm.js';
 import type { Machine } from '../../machine/schema.js';
 import type { Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
+import { sum } from '../../support/statistics.js';
 import type { Trace } from '../../trace/trace.js';
 import { openSubject, type Reference, type Subject, type SubjectOptions } from '../compare/subject.js';
 import {
@@ -20,12 +21,14 @@ import {
   exceeds,
   isCount,
   type MetricName,
+  type ObjectMetric,
   RUN_METRICS,
   type SiteMetric,
   type Unit,
   unitOf,
 } from '../metrics.js';
-import { type Budget, EVERY_OPERATION, type Rule, readBudget } from './budget-file.js';
+import { type Budget, EVERY_OPERATION, type ObjectRule, type Rule, readBudget } from './budget-file.js';
+import { limitedObjects } from './object-limits.js';
 
 const SITES_NAMED = 5;
 
@@ -36,7 +39,7 @@ export interface BudgetOptions extends SubjectOptions {
 
 export interface BlamedSite {
   site: string;
-  metric: SiteMetric;
+  metric: SiteMetric | ObjectMetric;
   /** Per call, where the limit is on an operation. */
   value: number;
   /** Set when the site is named because it grew; null when it is named for its size. */
@@ -45,7 +48,9 @@ export interface BlamedSite {
 
 export interface BudgetCheck {
   operation: string | null;
-  metric: MetricName;
+  /** Only for a limit on objects, as it names them. */
+  object?: string;
+  metric: MetricName | ObjectMetric;
   unit: Unit;
   machine: string | null;
   worst: boolean;
@@ -75,6 +80,8 @@ interface Side {
   subject: Subject;
   run?: Run;
 }
+
+type Sides = [now: Side, before: Side | undefined];
 
 /** A limit that cannot be checked is an error, never a pass. */
 function checkedValue({ subject, run }: Side, { metric, worst, operation }: Rule): number {
@@ -111,15 +118,39 @@ function blame(rule: Rule, now: Side, before: Side | undefined): BlamedSite[] {
   );
 }
 
-function check(rule: Rule, now: Side, before: Side | undefined): BudgetCheck {
-  const { operation = null, metric, machine, worst } = rule;
-  const { amount, factor, text } = rule.limit;
-  const value = checkedValue(now, rule);
-  const baseline = factor === undefined ? null : checkedValue(before as Side, rule);
+function verdictOf(
+  { metric, machine, limit: { amount, factor, text } }: Rule | ObjectRule,
+  [now, before]: Sides,
+  measure: (side: Side) => number,
+): Omit<BudgetCheck, 'operation' | 'worst' | 'sites'> {
+  const value = measure(now);
+  const baseline = factor === undefined ? null : measure(before as Side);
   const limit = amount + (factor ?? 0) * (baseline ?? 0);
-  const ok = !exceeds(value, limit);
-  const about = { operation, metric, unit: unitOf(metric), machine: machine?.name ?? null, worst };
-  return { ...about, value, rule: text, limit, baseline, ok, sites: ok ? [] : blame(rule, now, before) };
+  const about = { metric, unit: unitOf(metric), machine: machine?.name ?? null };
+  return { ...about, value, rule: text, limit, baseline, ok: !exceeds(value, limit) };
+}
+
+function check(rule: Rule, sides: Sides): BudgetCheck {
+  const verdict = verdictOf(rule, sides, (side) => checkedValue(side, rule));
+  return {
+    operation: rule.operation ?? null,
+    ...verdict,
+    worst: rule.worst,
+    sites: verdict.ok ? [] : blame(rule, ...sides),
+  };
+}
+
+function checkObjects(rule: ObjectRule, sides: Sides): BudgetCheck {
+  const { object, metric } = rule;
+  const objectsOf = ({ subject, run }: Side): ReturnType<typeof limitedObjects> => limitedObjects(subject, run, rule);
+  const verdict = verdictOf(rule, sides, (side) => sum(objectsOf(side).map(({ value }) => value)));
+  const largest = verdict.ok
+    ? []
+    : objectsOf(sides[0])
+        .filter(({ value }) => value > 0)
+        .slice(0, SITES_NAMED);
+  const sites = largest.map((named) => ({ ...named, metric, baseline: null }));
+  return { operation: null, object, ...verdict, worst: false, sites };
 }
 
 /** `*` becomes each operation. One that is new since the baseline has nothing to be compared with. */
@@ -148,33 +179,35 @@ export async function checkBudget(
   reference: Reference,
   options: BudgetOptions = {},
 ): Promise<BudgetResult> {
-  const { rules, baseline: named } = typeof budget === 'string' ? readBudget(budget) : budget;
+  const { rules, objectRules = [], baseline: named } = typeof budget === 'string' ? readBudget(budget) : budget;
   const earlier = options.baseline ?? named;
-  const relative = rules.find(({ limit }) => limit.factor !== undefined);
+  const allRules = [...rules, ...objectRules];
+  const relative = allRules.find(({ limit }) => limit.factor !== undefined);
   if (relative && earlier === undefined) {
     throw new InputError(`the limit on ${relative.metric} is "${relative.limit.text}", so name one with --baseline`);
   }
   const opened = await openSubject(reference, options);
   const openedBaseline = earlier === undefined ? undefined : await openSubject(earlier, options);
-  const machines: Machine[] = [...new Set(rules.flatMap(({ machine }) => machine ?? []))];
+  const machines: Machine[] = [...new Set(allRules.flatMap(({ machine }) => machine ?? []))];
   const subject = await opened.measure(machines);
   const baseline = await openedBaseline?.measure(machines);
 
   const names = { trace: subject.name, baseline: baseline?.name ?? null };
-  const errors = await noPmErrors(subject, opened.trace);
-  if (baseline) errors.push(...(await noPmErrors(baseline, openedBaseline?.trace)));
+  // Objects have their limits also in a program that persists nothing, and one that matches nothing is an error itself.
+  const needsPm = rules.length > 0;
+  const errors = needsPm ? await noPmErrors(subject, opened.trace) : [];
+  if (baseline && needsPm) errors.push(...(await noPmErrors(baseline, openedBaseline?.trace)));
   if (errors.length > 0) return { ...names, ok: false, exceeded: 0, checks: [], errors, warnings: [] };
 
   const warnings = [...subject.warnings, ...(baseline?.warnings ?? [])];
-  const checks = rules
-    .flatMap((rule) => spelledOut(rule, subject, baseline, warnings))
-    .map((rule) => {
-      const side = (of: Subject): Side => ({
-        subject: of,
-        run: rule.machine && of.runs[machines.indexOf(rule.machine)],
-      });
-      return check(rule, side(subject), baseline && side(baseline));
-    });
+  const sidesOf = ({ machine }: Rule | ObjectRule): Sides => {
+    const side = (of: Subject): Side => ({ subject: of, run: machine && of.runs[machines.indexOf(machine)] });
+    return [side(subject), baseline && side(baseline)];
+  };
+  const checks = [
+    ...rules.flatMap((rule) => spelledOut(rule, subject, baseline, warnings)).map((rule) => check(rule, sidesOf(rule))),
+    ...objectRules.map((rule) => checkObjects(rule, sidesOf(rule))),
+  ];
   const exceeded = checks.filter(({ ok }) => !ok).length;
   return { ...names, ok: exceeded === 0, exceeded, checks, errors, warnings: [...new Set(warnings)] };
 }

@@ -2,8 +2,19 @@ import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { parseWith } from '../../support/schema.js';
-import { appliesTo, COUNT_NAMES, exceeds, METRIC_NAMES, type MetricName, type SiteMetric } from '../metrics.js';
+import {
+  appliesTo,
+  COUNT_NAMES,
+  exceeds,
+  METRIC_NAMES,
+  type MetricName,
+  OBJECT_METRICS,
+  type ObjectMetric,
+  type SiteMetric,
+} from '../metrics.js';
 import type { StoredRun } from '../store/records.js';
+import { matchSites } from './match-sites.js';
+import { objectValues } from './objects.js';
 import { openSubject, type Reference, type Subject, type SubjectOptions } from './subject.js';
 import { metricValue, operationNames, operationOf, pairedSites, requireOperation, unrecorded } from './values.js';
 
@@ -33,6 +44,11 @@ export interface SiteDiff {
   metrics: Changes<SiteMetric>;
 }
 
+/** An object is paired and named as a site is, by the line that allocates it. */
+export interface ObjectDiff extends Omit<SiteDiff, 'metrics'> {
+  metrics: Changes<ObjectMetric>;
+}
+
 export interface Diff {
   a: { trace: string; machine: string };
   b: { trace: string; machine: string };
@@ -41,6 +57,8 @@ export interface Diff {
   operations: { name: string; calls: Change; metrics: Changes<MetricName> }[];
   /** Those that changed, the largest change first. */
   sites: SiteDiff[];
+  /** The same, and always over the whole trace. */
+  objects: ObjectDiff[];
   warnings: string[];
 }
 
@@ -73,6 +91,20 @@ function siteDiffs(sides: readonly Subject[], operation: string | undefined): Si
     .sort((x, y) => order.reduce((found, names) => found || size(y, ...names) - size(x, ...names), 0));
 }
 
+function objectDiffs(sides: readonly Subject[]): ObjectDiff[] {
+  const [before, after] = sides.map((side) => objectValues(side, side.runs[0]));
+  if (!before || !after) return [];
+  const size = ({ metrics }: ObjectDiff, name: ObjectMetric): number => Math.abs(metrics[name]?.change ?? 0);
+  return matchSites(before, after)
+    .map((pair): ObjectDiff => {
+      const [a, b] = pair.map((entry) => entry?.site ?? null);
+      const metrics = changesOf(OBJECT_METRICS, (metric) => pair.map((entry) => (entry ? entry.values[metric] : 0)));
+      return { site: (b ?? a) as string, a, b, metrics };
+    })
+    .filter((object) => OBJECT_METRICS.some((name) => size(object, name) > 0))
+    .sort((x, y) => size(y, 'stall') - size(x, 'stall') || size(y, 'bytes') - size(x, 'bytes'));
+}
+
 /** The machine for a trace. One from a database is validated as one from a file is, before the engine sees it. */
 async function machineLike(other: StoredRun | undefined): Promise<Machine> {
   if (!other) return loadMachine();
@@ -81,7 +113,7 @@ async function machineLike(other: StoredRun | undefined): Promise<Machine> {
   return { name, ...parseWith(machineSchema, settings, `the machine of run ${other.id}`) };
 }
 
-/** Compares two traces or stored runs: in all, per call of each operation, and per site. Nothing is stored. */
+/** Compares two traces or stored runs: in all, per call of each operation, per site and per object. Nothing is stored. */
 export async function diff(a: Reference, b: Reference, options: DiffOptions = {}): Promise<Diff> {
   const { machines = [], operation } = options;
   if (machines.length > 2) {
@@ -112,6 +144,7 @@ export async function diff(a: Reference, b: Reference, options: DiffOptions = {}
       metrics: compare(name),
     })),
     sites: siteDiffs(sides, operation),
+    objects: objectDiffs(sides),
     warnings: [...new Set(sides.flatMap(({ warnings }) => warnings))],
   };
 }

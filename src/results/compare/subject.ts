@@ -1,13 +1,12 @@
 import { existsSync } from 'node:fs';
 import { countAndReplay } from '../../analysis/count/with-replay.js';
-import type { Counts } from '../../analysis/count.js';
 import { type OpenOptions, openTrace } from '../../formats/open.js';
 import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION, type Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
 import type { SiteRules } from '../../trace/sites.js';
 import { type Trace, type TraceInfo, withProgress } from '../../trace/trace.js';
-import { machineHash, type StoredRun } from '../store/records.js';
+import { machineHash, type StoredCounts, type StoredRun } from '../store/records.js';
 import { DEFAULT_DATABASE, parseRunId, withStore } from '../store/store.js';
 
 /** A trace, a trace's path, or a stored run: 12, "12" or "run:12". */
@@ -22,7 +21,7 @@ export interface SubjectOptions extends OpenOptions {
 /** What is compared or checked: a trace's counts, and its runs on the machines that were asked for. */
 export interface Subject {
   name: string;
-  counts: Counts;
+  counts: StoredCounts;
   runs: Run[];
   warnings: string[];
   siteRules?: SiteRules;
@@ -45,7 +44,13 @@ function runIdOf(reference: Reference): number | undefined {
   return parseRunId(reference);
 }
 
-function subjectOf(name: string, { siteRules }: TraceInfo, counts: Counts, runs: Run[], more: string[] = []): Subject {
+function subjectOf(
+  name: string,
+  { siteRules }: TraceInfo,
+  counts: StoredCounts,
+  runs: Run[],
+  more: string[] = [],
+): Subject {
   const warnings = new Set([...counts.warnings, ...runs.flatMap((run) => run.warnings), ...more]);
   return { name, counts, runs, siteRules, warnings: [...warnings].map((warning) => `${name}: ${warning}`) };
 }

@@ -8,12 +8,15 @@ import type { TraceInfo } from '../../trace/trace.js';
 /** Machine settings by their dotted path, or workload parameters by name. */
 export type Values = Record<string, unknown>;
 
+/** An earlier release did not count by object. */
+export type StoredCounts = Omit<Counts, 'objects'> & Partial<Pick<Counts, 'objects'>>;
+
 export interface StoredTrace {
   hash: string;
   /** The name under which it was first stored. */
   name: string;
   info: TraceInfo;
-  counts: Counts;
+  counts: StoredCounts;
 }
 
 /** What a run was asked for by. */

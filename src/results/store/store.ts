@@ -14,7 +14,7 @@ import {
   type StoredTrace,
 } from './records.js';
 import { parseCounts, StackReader } from './stacks.js';
-import { RunWriter, valuesAsText } from './write.js';
+import { COUNTS_OBJECTS, RunWriter, valuesAsText } from './write.js';
 
 export const DEFAULT_DATABASE = 'pmscope.db';
 
@@ -100,13 +100,18 @@ export class ResultStore {
     return this.select('SELECT 1 FROM stored_traces WHERE hash = ?', hash).length > 0;
   }
 
+  /** Whether the trace is stored with all of today's counts. An earlier release did not count by object. */
+  hasCounts(hash: string): boolean {
+    return this.select(`SELECT 1 FROM stored_traces WHERE hash = ? AND ${COUNTS_OBJECTS}`, hash).length > 0;
+  }
+
   trace(hash: string): StoredTrace {
     const [row] = this.select('SELECT id, name, info, counts FROM stored_traces WHERE hash = ?', hash);
     if (!row) throw new InputError(`${this.path} has no trace with the hash ${hash}`);
     const [info, counts] = [JSON.parse(row.info as string), parseCounts<StoredTrace['counts']>(row.counts as string)];
     const stacks = withDatabase('read', this.path, () => this.stacks.counts(row.id as number));
     counts.operations = this.select(COUNTED_OPERATIONS, row.id).map(({ value }) => parseCounts(value as string));
-    return { hash, name: row.name as string, info, counts: { ...counts, stacks, objects: counts.objects ?? [] } };
+    return { hash, name: row.name as string, info, counts: { ...counts, stacks } };
   }
 
   /** The id of the latest run of this trace on a machine with these settings, whatever either was called. */

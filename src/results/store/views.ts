@@ -70,6 +70,25 @@ export const VIEWS: Readonly<Record<string, string>> = {
     `CROSS JOIN stored_stacks AS stack ON stack.id = json_extract(item.value, '$[0]')
      JOIN json_each(item.value, '$[1]') AS stall GROUP BY run.id, stack.site, stall.key`,
   ),
+  objects: ofRuns(
+    `${fields('item.value', { object: 'site', ...MEDIA })},
+     (SELECT total(value) FROM json_each(item.value, '$.stallNs')) AS stall_ns`,
+    "result.result, '$.objects'",
+  ),
+  object_stalls: ofRuns(
+    `${fields('item.value', { object: 'site' })}, stall.key AS cause, stall.value AS ns`,
+    "result.result, '$.objects'",
+    "JOIN json_each(item.value, '$.stallNs') AS stall",
+  ),
+  placements: ofRuns(
+    fields('result.result', {
+      time_ns: 'timeNs',
+      dram_bytes: 'placement.dramBytes',
+      dram_share: 'placement.dramShare',
+    }),
+    undefined,
+    "WHERE json_type(result.result, '$.placement') IS NOT NULL",
+  ),
   caches: ofRuns(
     fields('item.value', {
       cache: 'name',
@@ -98,6 +117,17 @@ export const VIEWS: Readonly<Record<string, string>> = {
     `${OPERATION}, ${fields('line.value', { site: 'site' })}, ${counts('line.value', 'totals.')}`,
     undefined,
     `${COUNTED_OPERATIONS} JOIN json_each(item.value, '$.sites') AS line`,
+  ),
+  object_counts: ofTraces(
+    `${fields('item.value', {
+      object: 'site',
+      kind: 'kind',
+      memory: 'memory',
+      allocations: 'allocations',
+      bytes: 'bytes',
+      peak_bytes: 'peakBytes',
+    })}, ${counts('item.value', 'totals.')}`,
+    'objects',
   ),
   stack_counts: ofTraces(
     `stack.site, stack.stack, ${counts('stack.totals', '')}`,

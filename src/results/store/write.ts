@@ -6,6 +6,9 @@ import type { Connection } from './database.js';
 import { machineHash, type NewRun, type StoredTrace, type Values } from './records.js';
 import { StackWriter } from './stacks.js';
 
+/** The condition that a stored trace was counted by object. */
+export const COUNTS_OBJECTS = "json_type(counts, '$.objects') IS NOT NULL";
+
 /** Sorted, so that the order in which they were given does not make a second run. */
 export function valuesAsText(values: Values = {}): string {
   return JSON.stringify(Object.fromEntries(Object.entries(values).sort(([a], [b]) => (a < b ? -1 : 1))));
@@ -23,6 +26,12 @@ export class RunWriter {
     const hash = typeof trace === 'string' ? trace : trace.hash;
     const known = this.id('SELECT id FROM stored_traces WHERE hash = ?', hash);
     this.traceId = known ?? this.addTrace(trace);
+    if (known !== undefined && typeof trace !== 'string' && trace.counts.objects) this.completeCounts(trace.counts);
+  }
+
+  private completeCounts({ objects }: StoredTrace['counts']): void {
+    const sql = `UPDATE stored_traces SET counts = json_set(counts, '$.objects', json(?)) WHERE id = ? AND NOT ${COUNTS_OBJECTS}`;
+    this.connection.prepare(sql).run(JSON.stringify(objects), this.traceId);
   }
 
   private id(sql: string, ...values: unknown[]): number | undefined {
