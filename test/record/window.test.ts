@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { check } from '../../src/analysis/check/check.js';
 import { allEvents, pmscope, scratch } from '../support/harness.js';
 import { builder, errorsOf } from './cases.js';
-import { needsRecorder, rebuildFile, recorded } from './helpers.js';
+import { buildProgram, needsRecorder, rebuildFile, recorded } from './helpers.js';
 
 const file = scratch();
 const build = builder(file);
@@ -66,6 +66,35 @@ test.each([
   const { warnings } = await run('plain', options);
   expect(warnings).toEqual([expect.stringContaining(cause)]);
   expect(warnings[0]).toMatch(/^no PM was seen: /);
+});
+
+test.each([
+  ['--only-ops', [], { onlyOps: true }],
+  ['markers', ['marked'], {}],
+])('code that coasts through a long pause leaves the same events, with %s', async (_, marked, options) => {
+  const calls = async (turns) => {
+    const command = [await buildProgram('coasting'), file('pool'), turns, ...marked];
+    const { trace } = await recorded(command, file('a.arrow'), options);
+    expect((await rebuildFile(trace, 'pool', 8192)).equals(readFileSync(file('pool')))).toBe(true);
+    const events = await allEvents(trace);
+    return events.flatMap(({ kind }, at) => (kind === 'begin' ? [upToEnd(events.slice(at))] : []));
+  };
+  const upToEnd = (events) => events.slice(0, events.findIndex(({ kind }) => kind === 'end') + 1);
+  const total = (events, column) => events.reduce((sum, event) => sum + event[column], 0);
+  const ofPm = (events) =>
+    events
+      .filter(({ kind }) => !/^(dram|mispredict)/.test(kind))
+      .map(({ kind, addr, value, dep, site }) => [kind, addr, value, dep, site]);
+  const [short, long] = [await calls('0000001'), await calls('3000000')];
+  expect(long).toHaveLength(2);
+  for (const [call, events] of long.entries()) {
+    expect(ofPm(events)).toEqual(ofPm(short[call]));
+    expect(total(events, 'gap')).toBe(total(short[call], 'gap'));
+    expect(total(events, 'chain') / total(short[call], 'chain')).toBeCloseTo(1, 1);
+    // Coasting shows only in that the filter has forgotten what the pause loaded.
+    const misses = [short[call], events].map((all) => all.filter(({ kind }) => kind === 'dramload').length);
+    expect(misses).toEqual([0, 1]);
+  }
 });
 
 test.each([1, 2])('a window blames nothing that the whole run does not, with seed %i', async (seed) => {

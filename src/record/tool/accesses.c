@@ -10,7 +10,7 @@
 
 enum { FARTHEST_DEPENDENCE = 255 };
 
-UChar taints[TAINT_MASK + 8] __attribute__((aligned(64)));
+UChar taints[SHADOW_BYTES] __attribute__((aligned(64)));
 static UInt next_load = 1;
 
 /* Serial numbers are shared by all threads, so a switch puts the earlier ones out of reach. */
@@ -44,7 +44,8 @@ void record_for_timing(Place *place, Kind kind, Addr line, UInt taint, ULong rea
   commit_row(row);
   if (kind != DRAM_LOAD) return;
   /* Later loads from the line go unrecorded, but wait for it as this one does. */
-  for (Addr word = line; word < line + LINE_BYTES; word += 8) *(UInt *)&taints[word & TAINT_MASK] = next_load;
+  UChar *words = &taints[shadow_offset(line) & ~(LINE_BYTES - 1UL)];
+  for (UInt at = 0; at < LINE_BYTES; at += 8) *(UInt *)&words[at] = next_load;
   if (UNLIKELY(++next_load >= 0xf0000000)) expire_dependences();
 }
 
@@ -55,7 +56,8 @@ static inline __attribute__((always_inline)) Bool reaches_pm(Place *place, Addr 
   return True;
 }
 
-void on_load(Place *place, Addr address, UWord taint) {
+void on_load(Place *place, Addr address, UWord taint, ULong time) {
+  reference.address_time = time_at(place, time);
   if (UNLIKELY(spinners)) watch_access(address, place->size, False);
   if (may_be_held(address)) on_held_load(place, address);
   Bool persistent = reaches_pm(place, address);
@@ -67,7 +69,7 @@ void on_load(Place *place, Addr address, UWord taint) {
   commit_row(row);
   slot->pm_accesses += persistent;
   /* A value that was only parked in DRAM still waits for the load that first brought it. */
-  UInt *loaded = (UInt *)&taints[address & TAINT_MASK];
+  UInt *loaded = (UInt *)&taints[shadow_offset(address)];
   if (persistent || !distance_to(*loaded)) *loaded = next_load;
   if (UNLIKELY(++next_load >= 0xf0000000)) expire_dependences();
 }
@@ -90,7 +92,8 @@ static inline void record_store(Place *place, Addr address, UInt taint, Bool per
   if (UNLIKELY(options.only_ops)) note_recorded_store(address, place->size, place->kind != NTSTORE);
 }
 
-void on_store(Place *place, Addr address, UWord taint) {
+void on_store(Place *place, Addr address, UWord taint, ULong time) {
+  reference.finished = MAX(reference.finished, time_at(place, time));
   Bool persistent = reaches_pm(place, address);
   if (UNLIKELY(paused)) {
     if (persistent) note_skipped_store(address, place->size, place->kind != NTSTORE);
@@ -151,7 +154,8 @@ static Bool extend_string(const Place *place, Addr address) {
 }
 
 /* Valgrind runs `rep movs` and `rep stos` an element at a time; the CPU moves whole lines. */
-void on_string(Place *place, Addr address, UWord taint) {
+void on_string(Place *place, Addr address, UWord taint, ULong time) {
+  reference.address_time = time_at(place, time);
   Bool follows = string.end == slot->rows;
   Bool recorded = (reaches_pm(place, address) || options.dram) && !paused;
   if (!recorded && !is_pm(address, place->size)) filter_access(place, address, taint);
@@ -160,7 +164,7 @@ void on_string(Place *place, Addr address, UWord taint) {
   if (string.pc != place->pc || string.thread != running || string.batch != batch_number || string.end != slot->rows)
     string = (typeof(string)){place->pc, running, batch_number, slot->rows, {-1, -1}};
   if (recorded && extend_string(place, address)) return;
-  (place->kind == LOAD ? on_load : on_store)(place, address, taint);
+  (place->kind == LOAD ? on_load : on_store)(place, address, taint, time);
   if (recorded && slot->rows == string.end + 1) string.rows[place->kind] = string.end++;
 }
 
@@ -176,7 +180,8 @@ static UInt flagged(UInt row) {
   return row;
 }
 
-void on_prefetch(Place *place, Addr address, UWord taint) {
+void on_prefetch(Place *place, Addr address, UWord taint, ULong time) {
+  reference.address_time = time_at(place, time);
   Bool persistent = is_pm(address, 1);
   if (paused) return;
   if (persistent || options.dram) record_instruction(place, address, taint, persistent ? 0 : dram_flag);

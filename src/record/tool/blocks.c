@@ -46,7 +46,7 @@ static Bool stores_nothing(const IRSB *block) {
 /* A loop that reads memory and carries no register from one turn to the next can end only when memory changes. */
 Bool is_spin_loop(const IRSB *block, Addr start) {
   Bool read[sizeof(VexGuestAMD64State) / 8] = {0}, loads = False;
-  Bool loops = block->next->tag == Iex_Const && block->next->Iex.Const.con->Ico.U64 == start;
+  Bool loops = is_word(block->next, start);
   for (Int i = 0; i < block->stmts_used; i++) {
     const IRStmt *statement = block->stmts[i];
     const IRExpr *get = assigned(statement, Iex_Get);

@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A branch predictor after Seznec's TAGE: tables for ever longer histories, of which the longest that knows a branch
- * decides. Branches that always go one way stay out of it, and out of its history. */
+ * decides. Branches that always go one way stay out of it, and out of its history. Those that always do
+ * after the same call and the same few outcomes stay out of the tables, which are slow to ask. */
 #include "stream.h"
 
 enum { TABLES = 5, INDEX_BITS = 12, STEADY_AFTER = 400, SURE = 3, SURE_OF_USUAL = 7, REFILL_CYCLES = 14 };
+enum { HABIT_HISTORY = 0xff, HABIT_AFTER = 200 }; /* longer than any loop that the tables could count */
 #define UNSTEADY (~0UL)
 #define UNSEEN (~1UL)
 
 Reference reference;
-static Guess tables[TABLES][1 << INDEX_BITS];
+static Guess tables[TABLES][1 << INDEX_BITS], habits[1 << INDEX_BITS];
 
 Branch *new_branch(Place *place) {
   Branch *branch = VG_(perm_malloc)(sizeof *branch, sizeof(Addr));
-  *branch = (Branch){.steady = UNSEEN, .place = place};
+  *branch = (Branch){.steady = UNSEEN, .pc = place->pc, .place = place};
   return branch;
 }
 
@@ -22,17 +24,35 @@ static inline void train(Guess *guess, UShort outcome, UInt most) {
   else guess->outcome = outcome;
 }
 
+/* An index, then 16 bits of tag. */
+static inline ULong key_of(ULong context, ULong history) {
+  return (history ^ context) * 0x9e3779b97f4a7c15 >> (64 - INDEX_BITS - 16);
+}
+
+static inline ULong context_of(const Branch *branch) {
+  return (branch->pc + 31 * (Addr)running->top->call) * 0xbf58476d1ce4e5b9;
+}
+
+/* A habit's confidence is how often in a row it has held. */
+static inline Bool is_habit(const Branch *branch, UShort outcome) {
+  ULong key = key_of(context_of(branch), reference.history[0] & HABIT_HISTORY);
+  Guess *habit = &habits[key >> 16];
+  if (habit->tag != (UShort)key || habit->outcome != outcome) *habit = (Guess){key, outcome};
+  else if (habit->confidence < HABIT_AFTER) habit->confidence++;
+  else return True;
+  return False;
+}
+
 /* Says whether it would have guessed the outcome, and learns it. */
-static inline Bool predicts(Branch *branch, UShort outcome) {
-  ULong recent = reference.history[0];
-  ULong context = (branch->place->pc + 31 * (Addr)running->top->call) * 0xbf58476d1ce4e5b9;
+static __attribute__((noinline)) Bool predicts(Branch *branch, UShort outcome) {
+  ULong recent = reference.history[0], context = context_of(branch);
   ULong keys[TABLES] = {recent & 0xf, recent & 0x7ff, recent & 0x7ffffff, recent ^ recent >> 29,
                         (recent ^ recent >> 29) + (reference.history[1] ^ reference.history[1] >> 31) * 0x94d049bb133111eb};
   Guess *entries[TABLES], *longest = NULL, *decider = &branch->usual;
   UInt next = 0;
 #pragma GCC unroll 5
   for (UInt table = 0; table < TABLES; table++) {
-    keys[table] = (keys[table] ^ context) * 0x9e3779b97f4a7c15 >> (64 - INDEX_BITS - 16);
+    keys[table] = key_of(context, keys[table]);
     entries[table] = &tables[table][keys[table] >> 16];
     if (entries[table]->tag != (UShort)keys[table]) continue;
     longest = entries[table];
@@ -68,8 +88,8 @@ void restart_reference(UInt cycles) {
 void on_branch(Branch *branch, UWord outcome) {
   Bool right = False;
   if (LIKELY(branch->steady == UNSTEADY)) {
-    right = predicts(branch, shortened(outcome));
-    branch->streak = outcome == branch->latest ? branch->streak + 1 : 0;
+    right = is_habit(branch, shortened(outcome)) || predicts(branch, shortened(outcome));
+    branch->streak = (branch->streak + 1) & -(outcome == branch->latest);
     if (branch->streak == STEADY_AFTER) branch->steady = outcome;
   } else if (branch->steady == UNSEEN) {
     /* Valgrind may have seen the branch before, in another block, so the first outcome only sets the expectation. */

@@ -82,32 +82,30 @@ Instruction decode(Addr pc) {
   return instruction;
 }
 
-IRExpr *operand_address(const Instruction *instruction, IRExpr **taint, Addr *next) {
+static IRExpr *use_register(Operand *operand, Int number) {
+  operand->registers[operand->register_count++] = register_offset(number);
+  return get_register(number);
+}
+
+Operand memory_operand(const Instruction *instruction) {
   const UChar *code = instruction->operand;
   UInt mode = *code >> 6, base = *code++ & 7;
   Bool scaled = base == 4;
+  Operand operand = {0};
   IRExpr *address = word(0);
-  *taint = NULL;
   if (scaled) {
     UInt index = (*code >> 3 & 7) | (instruction->rex & REX_X ? 8 : 0);
-    if (index != RSP) {
-      address = binary(Iop_Shl64, get_register(index), IRExpr_Const(IRConst_U8(*code >> 6)));
-      *taint = register_taint(register_offset(index));
-    }
+    if (index != RSP) address = binary(Iop_Shl64, use_register(&operand, index), IRExpr_Const(IRConst_U8(*code >> 6)));
     base = *code++ & 7;
   }
   Bool has_base = mode != 0 || base != 5;
-  if (has_base) {
-    base |= instruction->rex & REX_B ? 8 : 0;
-    address = binary(Iop_Add64, address, get_register(base));
-    *taint = join_taints(*taint, register_taint(register_offset(base)));
-  }
+  if (has_base) address = binary(Iop_Add64, address, use_register(&operand, base | (instruction->rex & REX_B ? 8 : 0)));
   UInt displacement_bytes = mode == 1 ? 1 : mode == 2 || !has_base ? 4 : 0;
   Long displacement = displacement_bytes == 1 ? *(const Char *)code : displacement_bytes ? *(const Int *)code : 0;
-  *next = (Addr)code + displacement_bytes;
-  address = binary(Iop_Add64, address, word(displacement + (has_base || scaled ? 0 : *next)));
+  operand.next = (Addr)code + displacement_bytes;
+  address = binary(Iop_Add64, address, word(displacement + (has_base || scaled ? 0 : operand.next)));
   if (instruction->short_address) address = binary(Iop_And64, address, word(0xffffffff));
-  if (!instruction->segment) return address;
   Int segment = instruction->segment == FS_PREFIX ? GUEST(guest_FS_CONST) : GUEST(guest_GS_CONST);
-  return binary(Iop_Add64, address, temporary(IRExpr_Get(segment, Ity_I64)));
+  operand.address = instruction->segment ? binary(Iop_Add64, address, temporary(IRExpr_Get(segment, Ity_I64))) : address;
+  return operand;
 }

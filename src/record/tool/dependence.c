@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Adds code that follows which load each value derives from. Registers keep their taints in Valgrind's shadow state.
- * Memory keeps them in a small table indexed by the low bits of the address, which suffices because a taint matters
+ * Memory keeps them in a small table indexed by a hash of the address, which suffices because a taint matters
  * only for the next 255 loads. Flags that outlive their block carry the taint of its last branch. */
 #include "timing.h"
 #include "translate.h"
@@ -11,12 +11,18 @@ static struct {
 } registers[TRACKED_REGISTERS];
 static IRExpr **temporaries;
 static Int shadow;
+/* Of the latest address, since both tables want them. */
+static struct {
+  const IRExpr *address;
+  IRExpr *offsets[sizeof(V256) / 8];
+} latest;
 
 void start_taints(const IRSB *block, Int shadow_offset) {
   SizeT bytes = (block->tyenv->types_used + 1) * sizeof *temporaries;
   temporaries = VG_(memset)(LibVEX_Alloc(bytes), 0, bytes);
   VG_(memset)(registers, 0, sizeof registers);
   shadow = shadow_offset;
+  latest.address = NULL;
 }
 
 Int register_at(Int offset) {
@@ -31,7 +37,7 @@ Bool replaces_register(Int offset, const IRExpr *data) {
   return (offset - GUEST(guest_YMM0)) % 32 == 0;
 }
 
-IRExpr *register_taint(Int offset) {
+static IRExpr *register_taint(Int offset) {
   if (offset == GUEST(guest_CC_DEP1) && options.timing) return variable(Ity_I32, &reference.branch_taint);
   Int number = register_at(offset);
   if (number == UNTRACKED) return NULL;
@@ -41,7 +47,7 @@ IRExpr *register_taint(Int offset) {
 }
 
 /* Serial numbers grow, so the later load wins. */
-IRExpr *join_taints(IRExpr *a, IRExpr *b) {
+static IRExpr *join_taints(IRExpr *a, IRExpr *b) {
   return !a || a == b ? b : !b ? a : binary(Iop_Max32U, a, b);
 }
 
@@ -49,13 +55,22 @@ IRExpr *taint_of(const IRExpr *atom) {
   return atom->tag == Iex_RdTmp ? temporaries[atom->Iex.RdTmp.tmp] : NULL;
 }
 
-static IRExpr *table_entry(IRExpr *address, Int displacement) {
-  if (displacement) address = binary(Iop_Add64, address, word(displacement));
-  return binary(Iop_Add64, binary(Iop_And64, address, word(TAINT_MASK)), word((Addr)taints));
+IRExpr *operand_taint(const Operand *operand) {
+  IRExpr *taint = NULL;
+  for (UInt i = 0; i < operand->register_count; i++) taint = join_taints(taint, register_taint(operand->registers[i]));
+  return taint;
+}
+
+IRExpr *shadow_offset_of(IRExpr *address, UInt displacement) {
+  if (!latest.address || !eqIRAtom(latest.address, address)) latest = (typeof(latest)){address};
+  IRExpr **offset = &latest.offsets[displacement / 8];
+  if (*offset) return *offset;
+  address = plus(address, displacement);
+  return *offset = binary(Iop_And64, binary(Iop_Xor64, shifted(address, SHADOW_FOLD), address), word(SHADOW_BYTES - 8));
 }
 
 static IRExpr *loaded_taint(IRExpr *address) {
-  return join_taints(temporary(IRExpr_Load(Iend_LE, Ity_I32, table_entry(address, 0))), taint_of(address));
+  return join_taints(temporary(IRExpr_Load(Iend_LE, Ity_I32, shadow_entry(taints, address, 0))), taint_of(address));
 }
 
 static IRExpr *result_taint(const IRExpr *expression) {
@@ -98,8 +113,8 @@ static void put_taint(Int offset, const IRExpr *data) {
 
 static void store_taint(IRExpr *address, const IRExpr *data) {
   IRExpr *taint = taint_of(data);
-  for (Int done = 0; done < sizeofIRType(typeOfIRExpr(output->tyenv, data)); done += 8)
-    add(IRStmt_Store(Iend_LE, table_entry(address, done), taint ? taint : half_word(0)));
+  for (UInt done = 0; done < size_of(data); done += 8)
+    add(IRStmt_Store(Iend_LE, shadow_entry(taints, address, done), taint ? taint : half_word(0)));
 }
 
 /* Call it once the statement's load, if any, has been reported: on_load puts the new taint into the table. */

@@ -33,23 +33,22 @@ static IRExpr *register_operand(const Instruction *instruction) {
 
 /* movdiri stores a register. movdir64b copies the line that its operand names to where a register points. */
 static IRExpr *move_directly(const Instruction *instruction) {
-  IRExpr *taint, *in_register = register_operand(instruction);
-  Addr next;
-  IRExpr *address = operand_address(instruction, &taint, &next);
+  Operand operand = memory_operand(instruction);
+  IRExpr *in_register = register_operand(instruction), *address = operand.address, *taint = widened(operand_taint(&operand));
   if (instruction->class == MOVES_WORD) {
     Bool wide = (instruction->rex & REX_W) != 0;
     add(IRStmt_Store(Iend_LE, address, wide ? in_register : unary(Iop_64to32, in_register)));
-    CALL(on_store, NULL, mkIRExprVec_3(new_place(NTSTORE, wide ? 8 : 4), address, widened(taint)));
-    return word(next);
+    CALL(on_store, NULL, mkIRExprVec_4(new_place(NTSTORE, wide ? 8 : 4), address, taint, word(0)));
+    return word(operand.next);
   }
   IRExpr *words[LINE_BYTES / 8];
   for (UInt i = 0; i < COUNT_OF(words); i++)
     words[i] = temporary(IRExpr_Load(Iend_LE, Ity_I64, binary(Iop_Add64, address, word(8 * i))));
-  CALL(on_load, NULL, mkIRExprVec_3(new_place(LOAD, LINE_BYTES), address, widened(taint)));
+  CALL(on_load, NULL, mkIRExprVec_4(new_place(LOAD, LINE_BYTES), address, taint, word(0)));
   for (UInt i = 0; i < COUNT_OF(words); i++)
     add(IRStmt_Store(Iend_LE, binary(Iop_Add64, in_register, word(8 * i)), words[i]));
-  CALL(on_store, NULL, mkIRExprVec_3(new_place(NTSTORE, LINE_BYTES), in_register, word(0)));
-  return word(next);
+  CALL(on_store, NULL, mkIRExprVec_4(new_place(NTSTORE, LINE_BYTES), in_register, word(0), word(0)));
+  return word(operand.next);
 }
 
 static IRExpr *is_outside_transaction(void) {

@@ -97,6 +97,7 @@ void mark_heap(Addr start, SizeT length, Bool persistent) {
     if (windows[window]) mark_in_chunk(&windows[window][(at >> CHUNK_BITS) % CHUNKS], at, next, persistent);
   }
   if (!persistent) return;
+  watch_in_filter(start, length);
   heap_span = hull(heap_span, (Span){start, length});
   update_watched_span();
 }

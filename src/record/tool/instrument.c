@@ -16,9 +16,15 @@ static UInt uncounted;  /* instructions of this block that `instructions` does n
 static Bool *on_stack;  /* by temporary */
 static Bool is_timed, is_counted;
 
-static IRExpr *place_with_trait(Kind kind, UInt size, UChar trait) {
+Place *make_place(Kind kind, UInt size) {
   Place *place = VG_(perm_malloc)(sizeof *place, sizeof(Addr));
-  *place = (Place){.pc = pc, .size = size, .kind = kind, .ordinal = uncounted, .trait = trait};
+  *place = (Place){.pc = pc, .size = size, .kind = kind, .ordinal = uncounted};
+  return place;
+}
+
+static IRExpr *place_with_trait(Kind kind, UInt size, UChar trait) {
+  Place *place = make_place(kind, size);
+  place->trait = trait;
   return word((Addr)place);
 }
 
@@ -28,7 +34,7 @@ IRExpr *new_place(Kind kind, UInt size) {
 
 static IRExpr *increase(ULong *counter, IRExpr *count) {
   IRExpr *sum = binary(Iop_Add64, variable(Ity_I64, counter), count);
-  add(IRStmt_Store(Iend_LE, word((Addr)counter), sum));
+  set_variable(counter, sum);
   return sum;
 }
 
@@ -51,6 +57,7 @@ static Bool repeats(void) {
 /* Valgrind may turn a branch round, so that it leaves the block early by going on to `following`. */
 static void before_exit(const IRStmt *exit, Addr following) {
   IRExpr *guard = exit->Ist.Exit.guard;
+  if (exit->Ist.Exit.jk == Ijk_SigSEGV) return; /* as for a load that faults, the block goes uncounted */
   Bool is_fault = exit->Ist.Exit.jk != Ijk_Boring;
   if (is_fault || !is_timed || instruction.class != PLAIN) return prepare_exit(NULL, is_fault);
   publish_condition(guard);
@@ -83,6 +90,14 @@ static IRExpr *may_be_held_word(IRExpr *address) {
   return binary(Iop_CmpNE64, unary(Iop_8Uto64, holds), word(0));
 }
 
+/* The filter holds no line that is watched, so where there is one, it has the whole answer. */
+static IRExpr *needs_report(Kind kind, IRExpr *address, UInt size, Bool is_stack) {
+  if (is_timed && !is_stack) return misses_filter(kind, address);
+  IRExpr *offset = binary(Iop_Sub64, address, variable(Ity_I64, &watched_span.start));
+  IRExpr *watched = binary(Iop_CmpLT64U, offset, variable(Ity_I64, &watched_span.length));
+  return threaded && size <= sizeof(UWord) ? binary(Iop_Or1, watched, may_be_held_word(address)) : watched;
+}
+
 static void report_access(Kind kind, IRExpr *address, UInt size, IRExpr *guard) {
   if (instruction.class == STREAMS || instruction.class == LOCKED) {
     if (kind == LOAD) return; /* Valgrind's way of doing the instruction, not a load of its own */
@@ -92,15 +107,12 @@ static void report_access(Kind kind, IRExpr *address, UInt size, IRExpr *guard) 
     Bool is_stack = address->tag == Iex_RdTmp && on_stack[address->Iex.RdTmp.tmp];
     if (is_stack && watches_only_pm()) return;
     if (address->tag == Iex_Const && can_ignore_variable(address->Iex.Const.con->Ico.U64, size)) return;
-    IRExpr *offset = binary(Iop_Sub64, address, variable(Ity_I64, &watched_span.start));
-    IRExpr *watched = binary(Iop_CmpLT64U, offset, variable(Ity_I64, &watched_span.length));
-    if (threaded && size <= sizeof(UWord)) watched = binary(Iop_Or1, watched, may_be_held_word(address));
-    if (is_timed && !is_stack) watched = binary(Iop_Or1, watched, misses_filter(kind, address));
-    guard = guard ? binary(Iop_And1, guard, watched) : watched;
+    IRExpr *needed = needs_report(kind, address, size, is_stack);
+    guard = guard ? binary(Iop_And1, guard, needed) : needed;
   }
-  if (is_timed && kind != LOAD) publish_finish();
-  else if (is_timed) publish_address_time(address);
-  IRExpr **arguments = mkIRExprVec_3(new_place(kind, size), address, widened(taint_of(address)));
+  Place *place = make_place(kind, size);
+  IRExpr *time = !is_timed ? word(0) : kind == LOAD ? pass_address_time(place, address) : pass_finish_time(place);
+  IRExpr **arguments = mkIRExprVec_4(word((Addr)place), address, widened(taint_of(address)), time);
   if (repeats()) CALL(on_string, guard, arguments);
   else if (kind == LOAD) CALL(on_load, guard, arguments);
   else CALL(on_store, guard, arguments);
@@ -162,13 +174,16 @@ static void report_entry(void) {
 
 /* Returns where the next instruction starts. */
 static Addr report_operand(void) {
-  IRExpr *taint;
-  Addr next;
-  IRExpr *address = operand_address(&instruction, &taint, &next);
-  IRExpr **arguments = mkIRExprVec_3(new_place(instruction.kind, 1), address, widened(taint));
-  if (instruction.class == FLUSHES) CALL(on_flush, NULL, arguments);
-  else CALL(on_prefetch, NULL, arguments);
-  return next;
+  Operand operand = memory_operand(&instruction);
+  Place *place = make_place(instruction.kind, 1);
+  IRExpr *taint = widened(operand_taint(&operand));
+  if (instruction.class == FLUSHES) {
+    CALL(on_flush, NULL, mkIRExprVec_3(word((Addr)place), operand.address, taint));
+  } else {
+    IRExpr *time = is_timed ? pass_operand_time(place, &operand) : word(0);
+    CALL(on_prefetch, NULL, mkIRExprVec_4(word((Addr)place), operand.address, taint, time));
+  }
+  return operand.next;
 }
 
 /* Says whether the block goes on. */
@@ -201,6 +216,10 @@ static Bool start_instruction(const IRSB *block, Int at) {
 
 static void on_undecoded(Place *place) {
   write_note(NOTE_UNDECODED, *(const UInt *)place->pc, site_of(place), "");
+}
+
+static Bool pushes_return_address(const IRSB *block, const IRStmt *statement, Addr following) {
+  return block->jumpkind == Ijk_Call && statement->tag == Ist_Store && is_word(statement->Ist.Store.data, following);
 }
 
 static void finish_block(void) {
@@ -248,7 +267,7 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *
   output = deepCopyIRSBExceptStmts(block);
   on_stack = find_stack_addresses(block);
   is_counted = !is_annotation(block, start);
-  is_timed = is_counted && options.timing;
+  is_timed = is_counted && options.timing && !coasts;
   uncounted = 0;
   instruction.class = PLAIN;
   start_taints(block, layout->total_sizeB);
@@ -268,10 +287,11 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *
     else if (!needless[i]) add(statement);
     if (statement->tag == Ist_IMark && !start_instruction(block, i)) return output;
     report_accesses(statement);
+    if (coasts || pushes_return_address(block, statement, following)) continue;
     propagate_taints(statement);
     if (is_timed && !repeats()) propagate_times(statement);
   }
   finish_block();
-  if (spins && block->next->tag == Iex_Const && block->next->Iex.Const.con->Ico.U64 == start) report_spin(NULL);
+  if (spins && is_word(block->next, start)) report_spin(NULL);
   return output;
 }

@@ -73,6 +73,7 @@ static void drop(Hold *hold) {
 static void add_hold(Hold hold) {
   if (hold_count == MOST_HOLDS) drop(holds);
   held_words[hold.address / 8 % HELD_WORDS]++;
+  watch_in_filter(hold.address, 1);
   holds[hold_count++] = hold;
 }
 

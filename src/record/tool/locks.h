@@ -21,7 +21,11 @@ Bool waits_for_lock(void);
 void forget_locks(const Thread *thread);
 
 static inline Bool may_be_held(Addr address) {
-  return UNLIKELY(held_words[address / 8 % HELD_WORDS]);
+  return threaded && UNLIKELY(held_words[address / 8 % HELD_WORDS]);
+}
+
+static inline Bool may_hold_in_line(Addr line) {
+  return threaded && *(const ULong *)&held_words[line / 8 % HELD_WORDS] != 0;
 }
 
 /* retries.c */

@@ -51,6 +51,7 @@ static void start(void) {
   VG_(clo_px_file_backed) = VexRegUpdAllregsAtEachInsn;
   VG_(atfork)(NULL, NULL, start_child);
   update_watched_span();
+  start_coasting_early();
   open_stream();
   if (options.file_log) start_file_log();
 }

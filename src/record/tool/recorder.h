@@ -56,6 +56,7 @@ typedef struct {
   UChar kind;
   UChar ordinal;     /* how many instructions, with this one, `instructions` does not hold yet when it runs */
   UChar trait;       /* what else the function that it is passed to needs to know of it */
+  Short ticks, floor; /* the constant parts of the time that is passed with it: see time_at */
   UInt id;           /* 0 until it has been described to the driver */
   struct {
     UInt caller, node;
@@ -139,6 +140,8 @@ UWord read_register(Int offset);
 void write_register(Int offset, UWord value);
 /* Lets the next thread run once this block has ended. */
 void end_turn(void);
+/* The same, but also for a lone thread, which then only goes back to Valgrind. */
+void leave_translated_code(void);
 Bool is_on_stack_of(ThreadId tid, Addr address);
 Bool is_on_a_stack(Addr address);
 void await_thread(Int kernel_id);
@@ -195,14 +198,19 @@ void resume_spin(void);
 void stop_spin(Thread *thread);
 
 /* accesses.c */
-enum { TAINT_MASK = 0x3fff8 };
-extern UChar taints[TAINT_MASK + 8];
+/* What is known of each word of memory is kept in small tables, at this offset. Arrays that lie a power of two apart
+ * must not meet there. */
+enum { SHADOW_BYTES = 1 << 18, SHADOW_FOLD = 8 };
+static inline UWord shadow_offset(Addr address) {
+  return (address ^ address >> SHADOW_FOLD) & (SHADOW_BYTES - 8);
+}
+extern UChar taints[SHADOW_BYTES];
 void expire_dependences(void);
-void on_load(Place *place, Addr address, UWord taint);
-void on_store(Place *place, Addr address, UWord taint);
+void on_load(Place *place, Addr address, UWord taint, ULong time);
+void on_store(Place *place, Addr address, UWord taint, ULong time);
 void on_rmw(Place *place, Addr address, UWord taint, ULong old);
-void on_string(Place *place, Addr address, UWord taint);
-void on_prefetch(Place *place, Addr address, UWord taint);
+void on_string(Place *place, Addr address, UWord taint, ULong time);
+void on_prefetch(Place *place, Addr address, UWord taint, ULong time);
 void on_flush(Place *place, Addr address, UWord taint);
 void on_fence(Place *place);
 void record_lfence(Place *place);
@@ -255,6 +263,11 @@ void record_memory_image(Addr address, SizeT length, Bool with_zeros);
 extern Span heap_span;
 extern UChar dram_flag; /* for events outside PM: 0 until a region covers more than PM */
 Bool find_heap_pm(Addr address, SizeT size);
+
+/* coasting.c */
+extern Bool coasts; /* whether code is translated without what only a recorded thread needs */
+void start_coasting_early(void);
+void after_run(ULong instructions_run);
 
 /* window.c */
 extern Bool paused; /* whether the running thread goes unrecorded */

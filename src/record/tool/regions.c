@@ -79,6 +79,7 @@ static void bind(Addr start, SizeT length, const Mapping *mapping) {
   VG_(bindRangeMap)(mappings, start, start + length - 1, (UWord)mapping);
   pm_span = latest_region = (Span){0, 0};
   if (mapping) forget_recent_pages();
+  if (mapping) watch_in_filter(start, length);
   FOR_EACH_RANGE(range) {
     if (!pm_span.length) pm_span.start = range.first;
     pm_span.length = range.last + 1 - pm_span.start;

@@ -41,6 +41,7 @@ void on_spin(void) {
     }
     spin_mask = 0;
   } else {
+    if (!spinners) watch_in_filter(0, ~0UL);
     spinners += !spin->active;
     spin->active = True;
     spin->watched_count = 0;

@@ -16,6 +16,7 @@ UInt live_threads, fence_mask = ~0U;
 Bool threaded;
 static Thread **threads;
 static UInt threads_started, highest_tid;
+static ULong run_began; /* the instruction count when Valgrind last entered translated code */
 
 Thread *thread_at(ThreadId tid) {
   return threads[tid];
@@ -32,9 +33,13 @@ void write_register(Int offset, UWord value) {
 }
 
 /* Valgrind switches threads when this counter runs out. */
-void end_turn(void) {
+void leave_translated_code(void) {
   static const UInt NO_BLOCKS = 0;
-  if (live_threads > 1) VG_(set_shadow_regs_area)(running->tid, 0, GUEST(host_EvC_COUNTER), 4, (const UChar *)&NO_BLOCKS);
+  VG_(set_shadow_regs_area)(running->tid, 0, GUEST(host_EvC_COUNTER), 4, (const UChar *)&NO_BLOCKS);
+}
+
+void end_turn(void) {
+  if (live_threads > 1) leave_translated_code();
 }
 
 Bool is_on_stack_of(ThreadId tid, Addr address) {
@@ -119,11 +124,16 @@ void await_thread(Int kernel_id) {
 static void on_turn(ThreadId tid, ULong blocks) {
   switch_to(tid);
   running->ready_since = ++turn;
+  run_began = instructions;
   if (waits_for_transaction() || waits_for_lock()) end_turn();
   Thread *other = threads[1 + turn % highest_tid];
   if (!other || !other->ready_since || turn - other->ready_since <= live_threads) return;
   await_thread(other->kernel_id);
   other->ready_since = 0;
+}
+
+static void on_stop(ThreadId tid, ULong blocks) {
+  after_run(instructions - run_began);
 }
 
 static void on_create(ThreadId parent, ThreadId child) {
@@ -149,6 +159,7 @@ static void on_finish(ThreadId tid) {
 
 void track_threads(void) {
   VG_(track_start_client_code)(on_turn);
+  VG_(track_stop_client_code)(on_stop);
   VG_(track_pre_thread_ll_create)(on_create);
   VG_(track_pre_thread_first_insn)(on_start);
   VG_(track_pre_thread_ll_exit)(on_finish);

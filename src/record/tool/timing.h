@@ -30,6 +30,7 @@ typedef struct {
   UWord latest;
   UInt streak;
   Guess usual;
+  Addr pc;
   Place *place;
 } Branch;
 Branch *new_branch(Place *place);
@@ -37,17 +38,25 @@ void on_branch(Branch *branch, UWord outcome);
 /* Lets nothing start until `cycles` after the latest event's wait. A replay adds that time itself. */
 void restart_reference(UInt cycles);
 
-/* filter.c: for loads and for stores, the lines of DRAM that are taken to be in the nearest cache. */
-enum { FILTER_BITS = 8, FILTER_LINES = 1 << FILTER_BITS };
+/* filter.c: for loads and for stores, the lines of DRAM that are taken to be in the nearest cache. Translated code
+ * reports every access that it does not find there, so a line that must be reported anyway is marked as watched. */
+enum { FILTER_LINES = 256 };
 extern Addr filter[STORE + 1][FILTER_LINES];
 void filter_access(Place *place, Addr address, UInt taint);
 void filter_locked_access(Place *place, Addr address, UInt taint);
 Bool is_in_filter(Addr address);
 void drop_from_filter(Addr address);
+void watch_in_filter(Addr start, SizeT length);
+void empty_filter(void);
 void switch_reference(Thread *from, Thread *to);
 
 /* accesses.c */
 void record_for_timing(Place *place, Kind kind, Addr line, UInt taint, ULong ready);
+
+/* The time that translated code has passed as `base`, with the parts that were known when it was translated. */
+static inline ULong time_at(const Place *place, ULong base) {
+  return MAX((Long)base + place->ticks, (Long)reference.started + place->floor);
+}
 
 static inline UShort cycles_until(ULong time, ULong now) {
   Long ticks = time - now;

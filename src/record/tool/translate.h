@@ -25,10 +25,17 @@ enum { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI };
 
 /* decode.c */
 Instruction decode(Addr pc);
-/* Adds code for the address of the memory operand. Also gives its taint, and where the next instruction starts. */
-IRExpr *operand_address(const Instruction *instruction, IRExpr **taint, Addr *next);
+typedef struct {
+  IRExpr *address;
+  Int registers[2]; /* the offsets of those that it is made of */
+  UInt register_count;
+  Addr next; /* where the next instruction starts */
+} Operand;
+/* Adds code for the address of the memory operand. */
+Operand memory_operand(const Instruction *instruction);
 
 /* instrument.c: for the instruction in hand. */
+Place *make_place(Kind kind, UInt size);
 IRExpr *new_place(Kind kind, UInt size);
 IRExpr *widened(IRExpr *value);
 void prepare_to_leave(void);
@@ -45,9 +52,13 @@ Cost cost_of(IROp op, IRType result, IRType operand, Bool is_unary);
 void start_chains(const IRSB *block, Int shadow_offset);
 void start_timed_instruction(void);
 void propagate_times(const IRStmt *statement);
-void publish_address_time(const IRExpr *address);
+/* These return the argument for time_at, and put the rest of the time into the place. */
+IRExpr *pass_address_time(Place *place, const IRExpr *address);
+IRExpr *pass_operand_time(Place *place, const Operand *operand);
+IRExpr *pass_finish_time(Place *place);
 void publish_branch_time(const IRExpr *condition);
-IRExpr *publish_finish(void);
+void publish_finish(void);
+/* Before each way out of the block. `jumps` says whether it is by a jump, which wastes part of a cycle. */
 void save_times(IRExpr *instruction_count, IRExpr *jumps);
 
 /* timing_code.c */
@@ -78,8 +89,8 @@ Int register_at(Int offset);
 Bool replaces_register(Int offset, const IRExpr *data);
 void start_taints(const IRSB *block, Int shadow_offset);
 IRExpr *taint_of(const IRExpr *expression);
-IRExpr *register_taint(Int offset);
-IRExpr *join_taints(IRExpr *a, IRExpr *b);
+IRExpr *operand_taint(const Operand *operand);
+IRExpr *shadow_offset_of(IRExpr *address, UInt displacement);
 void propagate_taints(const IRStmt *statement);
 void save_taints(void);
 
@@ -122,6 +133,10 @@ static inline IRExpr *word(ULong value) {
   return IRExpr_Const(IRConst_U64(value));
 }
 
+static inline Bool is_word(const IRExpr *atom, ULong value) {
+  return atom->tag == Iex_Const && atom->Iex.Const.con->tag == Ico_U64 && atom->Iex.Const.con->Ico.U64 == value;
+}
+
 static inline IRExpr *half_word(UInt value) {
   return IRExpr_Const(IRConst_U32(value));
 }
@@ -138,13 +153,20 @@ static inline IRExpr *shifted(IRExpr *value, UChar bits) {
   return binary(Iop_Shr64, value, IRExpr_Const(IRConst_U8(bits)));
 }
 
-/* For an index into a table, where arrays that lie a power of two apart must not meet. */
-static inline IRExpr *folded(IRExpr *address, UChar bits) {
-  return binary(Iop_Xor64, address, shifted(address, bits));
+static inline IRExpr *plus(IRExpr *value, Long constant) {
+  return constant ? binary(Iop_Add64, value, word(constant)) : value;
+}
+
+static inline IRExpr *shadow_entry(const void *table, IRExpr *address, UInt displacement) {
+  return plus(shadow_offset_of(address, displacement), (Addr)table);
 }
 
 static inline IRExpr *variable(IRType type, const void *address) {
   return temporary(IRExpr_Load(Iend_LE, type, word((Addr)address)));
+}
+
+static inline void set_variable(const void *address, IRExpr *value) {
+  add(IRStmt_Store(Iend_LE, word((Addr)address), value));
 }
 
 static inline UInt size_of(const IRExpr *data) {

@@ -5,13 +5,15 @@
 #include "stream.h"
 
 Bool paused;
-static Bool paused_by_marker;
-static ULong calls_seen;
+ULong calls_seen;
+static Bool paused_by_marker, has_resumed;
 static UInt threads_in_window;
 
 void refresh_pause(void) {
   paused = paused_by_marker || (options.only_ops && !running->in_window);
   if (paused) return;
+  has_resumed = True;
+  if (coasts) leave_translated_code();
   tell_objects();
   record_skipped_contents();
 }
@@ -54,6 +56,12 @@ Bool is_window_over(void) {
 
 Bool records_edges(void) {
   return !paused_by_marker && (!options.only_ops || (calls_seen > (ULong)options.skip && !is_window_over()));
+}
+
+Bool has_just_recorded(void) {
+  Bool recorded = has_resumed;
+  has_resumed = !paused_by_marker && (!options.only_ops || threads_in_window > 0);
+  return recorded;
 }
 
 void note_calls_seen(void) {

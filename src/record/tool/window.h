@@ -12,6 +12,10 @@ void leave_operation(void);
 Bool is_window_over(void);
 /* Whether waits between threads are recorded: those between two recorded operations order them. */
 Bool records_edges(void);
+/* Whether any thread is recorded now, or has been since the last call of this. */
+Bool has_just_recorded(void);
+/* How many outermost operations have begun, up to the last that is recorded. */
+extern ULong calls_seen;
 void note_calls_seen(void);
 
 /* skipped.c */
