@@ -1,13 +1,13 @@
 import { type Note, NoteType } from './slots.js';
 
-/** Memory that was flushed without being PM. `Stray` in tool/strays.c. */
+/** Memory that was flushed without being PM. `Stray` in tool/memory/strays.c. */
 export enum Stray {
   Heap,
   Variable,
   PrivateFile,
 }
 
-/** The roles of a call stack in tool/recorder.h. */
+/** The roles of a call stack in tool/trace/sites.h. */
 const STORES_TO_PM = 1;
 
 /** What the tool saw of one process, besides its events. Sites are call stacks as text. */
@@ -32,9 +32,9 @@ export class Observations {
   /** Shared file mappings that `pm` left out. */
   readonly ignoredFiles = new Set<string>();
   readonly strayFlushes = new Map<Stray, string>();
-  /** Stacks that stored to PM, and that flushed or fenced. */
-  readonly storing: string[] = [];
-  readonly persisting: string[] = [];
+  /** The nodes of the stacks that stored to PM, and that flushed or fenced. */
+  readonly storing: number[] = [];
+  readonly persisting: number[] = [];
   /** Loads that only repeated earlier ones while another thread was switched out, by site. */
   readonly retried = new Map<string, number>();
   pollsClockAt: string | undefined;
@@ -64,7 +64,7 @@ export class Observations {
     else if (type === NoteType.CallsSeen) this.callsSeen = first + second * 2 ** 32;
     else if (type === NoteType.IgnoredFile) this.ignoredFiles.add(text);
     else if (type === NoteType.StrayFlush) this.strayFlushes.set(first, site());
-    else if (type === NoteType.Role) (first === STORES_TO_PM ? this.storing : this.persisting).push(site());
+    else if (type === NoteType.Role) (first === STORES_TO_PM ? this.storing : this.persisting).push(second);
     else if (type === NoteType.Retried) this.retried.set(site(), (this.retried.get(site()) ?? 0) + first);
     else if (type === NoteType.PollsClock) this.pollsClockAt = site();
     else if (type === NoteType.UnfitForTransaction) this.unfitForTransactionAt = site();

@@ -31,7 +31,7 @@ export interface RecordOptions {
   timing?: boolean;
   /** Write the smallest file, however long the trace. */
   compact?: boolean;
-  /** For `crash`: a file in which to log the reads and writes of files that are no event; see tool/file-log.c. */
+  /** For `crash`: a file in which to log the reads and writes of files that are no event; see tool/program/file_log.c. */
   fileLog?: string;
   /** Added to this process's environment; undefined removes a variable. */
   env?: NodeJS.ProcessEnv;

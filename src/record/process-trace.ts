@@ -129,15 +129,18 @@ export class ProcessTrace {
   }
 
   private async conclude(): Promise<void> {
-    const { context, pid, seen } = this;
-    const { info, sites, labels } = this.trace;
+    const { context, pid, seen, stacks } = this;
+    const { info, labels } = this.trace;
     if (!this.finished) info.cut = explainCut(seen, await context.signalOf(pid), valgrindFailure(context.folder, pid));
-    const rules = learnSiteRules({ ...seen, all: sites.strings }, labels.strings);
+    const [all, persisting, storing] = [stacks.used, seen.persisting, seen.storing].map((nodes) =>
+      stacks.placesIn(nodes),
+    );
+    const rules = learnSiteRules({ all, persisting, storing }, labels.strings);
     if (rules) info.siteRules = rules;
-    const sources = sourceDigests(sites.strings, context.options.cwd);
+    const sources = sourceDigests(all, context.options.cwd);
     if (Object.keys(sources).length > 0) info.sources = sources;
     // Only where sites need it, since a trace is passed around.
-    if (this.stacks.hasRelativePaths) info.provenance.cwd = context.options.cwd;
+    if (stacks.hasRelativePaths) info.provenance.cwd = context.options.cwd;
     info.notes.push(...diagnose(seen, context.options, info));
   }
 }

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, rmSync } from 'node:fs';
 import { EventBatch } from '../trace/batch.js';
 
-// The layout of `Slot` in tool/stream.h.
+// The layout of `Slot` in tool/trace/stream.h.
 const SLOT_COUNT = 3;
 const SLOT_ROWS = 65_536;
 const PADDED_ROWS = SLOT_ROWS + 208;
@@ -27,7 +27,7 @@ const COLUMNS = [
 const DATA_AT = HEADER_BYTES + PADDED_ROWS * COLUMNS.reduce((sum, [, width]) => sum + width, 0);
 export const SLOT_BYTES = DATA_AT + DATA_BYTES + NOTE_BYTES;
 
-/** `NoteType` in tool/stream.h. */
+/** `NoteType` in tool/trace/stream.h. */
 export enum NoteType {
   Label,
   RegionLabel,

@@ -3,7 +3,7 @@ import type { EventBatch } from '../trace/batch.js';
 import { type Frame, formatFrame } from '../trace/sites.js';
 import type { StringTable } from '../trace/trace.js';
 
-/** `ROOT_NODE` in tool/recorder.h. Node 0 is no site. */
+/** `ROOT_NODE` in tool/trace/sites.h. Node 0 is no site. */
 const ROOT_NODE = 1;
 const UNRESOLVED = -1;
 const SYSTEM_OBJECT = /^\/(usr\/)?lib/;
@@ -39,6 +39,9 @@ interface Place {
 export class Stacks {
   /** Whether a source file is named relative to the working folder. */
   hasRelativePaths = false;
+  /** The nodes that events have used. */
+  readonly used: number[] = [];
+  private readonly shortPaths = new Map<string, string>();
   private readonly places: Place[] = [{ text: '', anonymous: false }];
   private readonly callers = [0, 0];
   private readonly placeOfNode = [0, 0];
@@ -58,10 +61,9 @@ export class Stacks {
     const frames = lines.map((line): Frame => {
       const [, name = '???', file, number] = DESCRIPTION.exec(line) ?? [];
       const unnamed = system || file ? undefined : `0x${offset.toString(16)}`;
-      this.hasRelativePaths ||= file?.startsWith(`${this.cwd}/`) ?? false;
       return {
         function: NO_NAME.has(name) ? unnamed : name.replace(/@@?[A-Z_]+[\d.]+$/, ''),
-        file: file && shortPath(file, this.cwd),
+        file: file && this.shortened(file),
         line: Number(number),
         object,
       };
@@ -84,13 +86,35 @@ export class Stacks {
     }
     for (let row = 0; row < length; ) {
       row = replaceKnown(site, row, length, this.siteOfNode);
-      if (row < length) this.siteOfNode[site[row]] = this.sites.intern(this.textOf(site[row]));
+      if (row === length) break;
+      this.siteOfNode[site[row]] = this.sites.intern(this.textOf(site[row]));
+      this.used.push(site[row]);
     }
   }
 
   textOf(node: number): string {
     const [own, outer] = [this.places[this.placeOfNode[node]].text, this.asCaller(this.callers[node])];
     return own && outer ? `${own}\n${outer}` : own || outer;
+  }
+
+  /** The distinct pieces that these stacks are made of, which are far less text than the stacks. */
+  placesIn(nodes: readonly number[]): Set<string> {
+    const [texts, visited] = [new Set<string>(), new Uint8Array(this.callers.length)];
+    for (const innermost of nodes) {
+      for (let node = innermost; !visited[node]; node = this.callers[node]) {
+        visited[node] = 1;
+        texts.add(this.places[this.placeOfNode[node]].text);
+      }
+    }
+    return texts;
+  }
+
+  private shortened(file: string): string {
+    const known = this.shortPaths.get(file);
+    if (known !== undefined) return known;
+    this.hasRelativePaths ||= file.startsWith(`${this.cwd}/`);
+    this.shortPaths.set(file, shortPath(file, this.cwd));
+    return this.shortened(file);
   }
 
   private asCaller(node: number): string {

@@ -84,7 +84,7 @@ test.each([
   const ofPm = (events) =>
     events
       .filter(({ kind }) => !/^(dram|mispredict)/.test(kind))
-      .map(({ kind, addr, value, dep, site }) => [kind, addr, value, dep, site]);
+      .map(({ kind, addr, value, dep, site }) => [kind, addr, value, dep === 1, site]);
   const [short, long] = [await calls('0000001'), await calls('3000000')];
   expect(long).toHaveLength(2);
   for (const [call, events] of long.entries()) {

@@ -1,30 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The Valgrind tool behind `pmscope record`. src/record/launch.ts gives it its options. */
-#include "file-log.h"
-#include "heap.h"
-#include "requests.h"
-#include "stream.h"
+/* The Valgrind tool behind `pmscope record`. Its folders are layers: see docs/architecture.md. */
+#include "base/options.h"
+#include "memory/heap_bytes.h"
+#include "memory/objects.h"
+#include "memory/regions.h"
+#include "memory/watch.h"
+#include "program/accesses.h"
+#include "program/calls.h"
+#include "program/file_log.h"
+#include "program/requests.h"
+#include "program/syscalls.h"
+#include "threads/coasting.h"
+#include "threads/operations.h"
+#include "threads/turns.h"
+#include "trace/sites.h"
+#include "trace/stream.h"
+#include "translate/instrument.h"
 
 #include "pub_tool_options.h"
-
-Options options = {.values = True, .annotations = True, .interleave = True, .timing = True};
-
-static Bool read_option(const HChar *argument) {
-  const HChar *glob;
-  if VG_STR_CLO (argument, "--op", glob) VG_(addToXA)(options.operations, &glob);
-  else if VG_STR_CLO (argument, "--pm", glob) VG_(addToXA)(options.pm_globs, &glob);
-  else if VG_STR_CLO (argument, "--pm-alloc", glob) VG_(addToXA)(options.pm_allocators, &glob);
-  else
-    return VG_STR_CLO(argument, "--folder", options.folder) || VG_BOOL_CLO(argument, "--dram", options.dram) ||
-           VG_BOOL_CLO(argument, "--pm-heap", options.pm_heap) || VG_BOOL_CLO(argument, "--only-ops", options.only_ops) ||
-           VG_INT_CLO(argument, "--skip", options.skip) || VG_INT_CLO(argument, "--calls", options.calls) ||
-           VG_STR_CLO(argument, "--file-log", options.file_log) ||
-           VG_BOOL_CLO(argument, "--timing", options.timing) ||
-           VG_BOOL_CLO(argument, "--values", options.values) ||
-           VG_BOOL_CLO(argument, "--annotations", options.annotations) ||
-           VG_BOOL_CLO(argument, "--interleave", options.interleave);
-  return True;
-}
 
 static void print_usage(void) {
   VG_(printf)("    Run this tool through `pmscope record`.\n");
@@ -65,9 +58,7 @@ static void describe_tool(void) {
   VG_(details_copyright_author)("Licensed under the GNU GPL, version 2 or later.");
   VG_(details_bug_reports_to)("the pmscope project");
   VG_(details_avg_translation_sizeB)(500);
-  options.operations = NEW_LIST(const HChar *);
-  options.pm_globs = NEW_LIST(const HChar *);
-  options.pm_allocators = NEW_LIST(const HChar *);
+  start_options();
   VG_(basic_tool_funcs)(start, instrument, finish);
   VG_(needs_command_line_options)(read_option, print_usage, print_usage);
   VG_(needs_client_requests)(on_request);
