@@ -17,17 +17,19 @@ export function padded(bytes: number): number {
   return Math.ceil(bytes / 8) * 8;
 }
 
-/** Decompressing an event costs more than replaying it, so a long trace spends up to this many bytes an event on speed. */
+/** Decompressing an event can cost more than replaying it, so a long trace spends up to this many bytes on speed. */
 const RAW_BUDGET_BYTES = 10.5;
+/** A buffer that shrinks further is as quick to compress and decompress as to write, check and read whole. */
+const LEAST_RAW_RATIO = 1 / 6;
 /** A trace is compressed whole for this many events, and then one batch in so many to see what each column needs. */
 const COMPACT_EVENTS = 2 ** 20;
-const SAMPLE_EVERY = 16;
+const SAMPLE_EVERY = 64;
 
 /** The buffers that are cheapest to store as they are, for the decoding that it saves, within the budget. */
 function worthStoringRaw(buffers: readonly Uint8Array[], spans: readonly Span[], rows: number): Set<number> {
   let spare = RAW_BUDGET_BYTES * rows - spans.reduce((sum, { length }) => sum + length, 0);
   const ratio = (index: number): number => spans[index].length / buffers[index].length;
-  const varied = [...buffers.keys()].filter((index) => spans[index].length > rows / 32);
+  const varied = [...buffers.keys()].filter((index) => ratio(index) > LEAST_RAW_RATIO);
   const raw = new Set<number>();
   for (const index of varied.sort((a, b) => ratio(b) - ratio(a))) {
     const growth = buffers[index].length - spans[index].length;

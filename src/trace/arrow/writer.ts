@@ -77,10 +77,11 @@ class MessageWriter {
 
   /** Pads the file to `endAt`, unless it gets longer anyway. */
   writeDictionary(id: DictionaryId, strings: readonly string[], endAt = 0): void {
-    const encoded = strings.map((text) => Buffer.from(text));
+    const text = Buffer.allocUnsafe(strings.reduce((sum, string) => sum + Buffer.byteLength(string), 0));
     const offsets = new Uint32Array(strings.length + 1);
-    for (const [index, bytes] of encoded.entries()) offsets[index + 1] = offsets[index] + bytes.length;
-    const buffers = [bytesOf(offsets, offsets.length), Buffer.concat(encoded)];
+    for (let row = 0; row < strings.length; row++)
+      offsets[row + 1] = offsets[row] + text.write(strings[row], offsets[row]);
+    const buffers = [bytesOf(offsets, offsets.length), text];
     this.writeColumns(strings.length, 1, buffers, (header) => new DictionaryBatch(header, id), endAt);
   }
 
