@@ -2,12 +2,14 @@ import { findNoPm } from '../analysis/durability/no-pm.js';
 import type { RunSummary } from '../results/store/records.js';
 import { type ResultStore, withStore } from '../results/store/store.js';
 import { InputError } from '../support/errors.js';
+import { sum } from '../support/statistics.js';
 import { suggest } from '../support/suggest.js';
 import { type Trace, withProgress } from '../trace/trace.js';
 import { type AnalysisOptions, analyse } from './data/analyse.js';
 import { type CrashOutcome, digestCrash } from './data/crashes.js';
 import { operationsShown, type ReportedTrace } from './data/digest.js';
 import { gather, MOST_DETAILED_TRACES, type RunSource } from './data/gather.js';
+import { type WeighedTrace, weighTrace } from './data/limits.js';
 import { chosenMachines, type MachineChoice, runsOfTrace, storedRuns } from './data/runs.js';
 import { shrunk } from './data/shrink.js';
 import { withSources } from './data/source/embed.js';
@@ -15,8 +17,8 @@ import { SourceShelf } from './data/source/shelf.js';
 import type { Analyses, ReportData } from './model.js';
 
 const MOST_ANALYSED_MACHINES = 4;
-/** Machines after the first are checked, advised on and followed only while their events add up to no more. */
-const ANALYSED_EVENTS = 2_000_000;
+/** Machines after the first are checked, advised on and followed only while their work adds up to no more. */
+const ANALYSED_WORK = 2_000_000;
 
 export interface BuildOptions extends MachineChoice, AnalysisOptions {
   /** Without any, the report is of stored runs. */
@@ -39,6 +41,7 @@ function refuseMixedUp({
   set = [],
   calls,
   fixes,
+  dramBudget,
   library,
   suppressions = [],
 }: BuildOptions): void {
@@ -47,6 +50,7 @@ function refuseMixedUp({
     '--set': set.length,
     '--call': calls?.size,
     '--fixes': fixes,
+    '--dram-budget': dramBudget !== undefined,
     '--library': library,
     '--suppress': suppressions.length,
   };
@@ -61,15 +65,16 @@ interface Material {
   analyses?: Map<number, Analyses>;
 }
 
-async function fromTraces(store: ResultStore, given: readonly Trace[], options: BuildOptions): Promise<Material> {
+async function fromTraces(
+  store: ResultStore,
+  given: readonly WeighedTrace[],
+  options: BuildOptions,
+): Promise<Material> {
   const machines = await chosenMachines(options);
-  const watched = given.map((trace) =>
-    withProgress(trace, (events) => options.onProgress?.(events, trace.info.events)),
-  );
-  const traces = new Map<string, { trace: Trace; runs: RunSummary[] }>();
-  for (const trace of watched) {
-    const runs = await runsOfTrace(store, trace, machines, options.set);
-    traces.set(`${runs[0].traceHash}${trace.name}`, { trace, runs });
+  const traces = new Map<string, WeighedTrace & { runs: RunSummary[] }>();
+  for (const weighed of given) {
+    const runs = await runsOfTrace(store, weighed, machines, options.set);
+    traces.set(`${runs[0].traceHash}${weighed.trace.name}`, { ...weighed, runs });
   }
   const detailed = [...traces.values()].slice(0, MOST_DETAILED_TRACES);
   const shown = detailed.map(({ runs }) => operationsShown(store.get(runs[0].id).run));
@@ -78,22 +83,21 @@ async function fromTraces(store: ResultStore, given: readonly Trace[], options: 
     const hint = known.length > 0 ? suggest(name, known) : 'there are none';
     if (!known.includes(name)) throw new InputError(`--call names no operation of the report: "${name}"; ${hint}`);
   }
-  const events = detailed.reduce((sum, { runs }) => sum + runs[0].events, 0);
-  const analysed = Math.min(MOST_ANALYSED_MACHINES, 1 + Math.floor(ANALYSED_EVENTS / events));
+  const allWork = sum(detailed.map(({ work }) => work));
+  const analysed = Math.min(MOST_ANALYSED_MACHINES, 1 + Math.floor(ANALYSED_WORK / allWork));
   const analyses = new Map<number, Analyses>();
   const read = new Map<string, ReportedTrace>();
-  for (const [index, { trace, runs }] of detailed.entries()) {
+  for (const [index, { trace, work, runs }] of detailed.entries()) {
     const [{ traceHash }] = runs;
     const stored = store.trace(traceHash);
     // A recording of edited source can have the same events, and so the stored trace may be of the older source.
     const provenance = { ...stored.info.provenance, ...trace.info.provenance };
     const info = { ...stored.info, provenance, sources: trace.info.sources };
     read.set(traceHash, { ...stored, info, noPm: await findNoPm(trace) });
-    for (const { id } of runs.slice(0, analysed))
-      analyses.set(
-        id,
-        await analyse(trace, store.get(id), shown[index], id === runs[0].id ? 'first' : 'other', options),
-      );
+    const subject = { trace, work, shown: shown[index], objects: stored.counts.objects ?? [] };
+    for (const { id } of runs.slice(0, analysed)) {
+      analyses.set(id, await analyse(subject, store.get(id), id === runs[0].id ? 'first' : 'other', options));
+    }
   }
   const runs = [...traces.values()].flatMap((one) => one.runs);
   const source: RunSource = { get: (id) => store.get(id), trace: (hash) => read.get(hash) ?? store.trace(hash) };
@@ -105,10 +109,14 @@ export async function buildReport(options: BuildOptions = {}): Promise<ReportDat
   refuseMixedUp(options);
   const { traces = [], runs: ids = [], crashes = [], sources = [], db, title } = options;
   const shelf = sources.length > 0 ? new SourceShelf(sources) : undefined;
+  const weighed: WeighedTrace[] = [];
+  for (const trace of traces) {
+    weighed.push(await weighTrace(withProgress(trace, (events) => options.onProgress?.(events, trace.info.events))));
+  }
   return withStore(db, traces.length > 0 ? 'write' : 'read', async (store) => {
     const { source, runs, analyses }: Material =
       traces.length > 0
-        ? await fromTraces(store, traces, options)
+        ? await fromTraces(store, weighed, options)
         : { source: store, runs: storedRuns(store, ids, options.machines) };
     const data = shrunk({ title, ...(await gather(source, runs, analyses)), crashes: crashes.map(digestCrash) });
     return shelf ? withSources(data, source, shelf) : data;

@@ -2,6 +2,7 @@ import type { Advice, Repair } from '../analysis/advise/result.js';
 import type { CauseName } from '../replay/causes.js';
 import type { OperationResult, Run } from '../replay/run.js';
 import type { TraceInfo } from '../trace/trace.js';
+import type { ObjectCost, ObjectDigest, PlacementNote } from './object-model.js';
 import type { TraceSources } from './source-model.js';
 
 // What a report's page carries: aggregates of bounded size. Lists are in order of importance, so any can be cut short.
@@ -75,6 +76,9 @@ export interface FindingNote {
   bytes: number;
   site: string;
   address: string | null;
+  /** The site of the object that holds the address, and the offset in it. */
+  object: string | null;
+  objectOffset: string | null;
   operation: string | null;
   /** For a race, the line at which another thread reads the store. */
   reader: string | null;
@@ -106,6 +110,7 @@ export interface Analyses {
   advice?: AdviceNote[];
   repairs?: RepairNote[];
   calls?: Call[];
+  placement?: PlacementNote;
   notes: string[];
 }
 
@@ -124,6 +129,8 @@ export interface RunDigest
   operations: (OperationCost | null)[];
   siteNs: number[];
   stackNs: number[];
+  /** In the order of the trace's objects. A run of an earlier release has none. */
+  objectCosts?: ObjectCost[];
   /** Over all stacks, shown or not. */
   stalledNs: number;
   threads: number;
@@ -146,6 +153,8 @@ export interface TraceDigest extends Pick<TraceInfo, 'producer' | 'unrecorded' |
   frames: string[];
   /** `path` indexes `frames`, outermost first. */
   stacks: (Syncs & { path: number[] })[];
+  objectCount: number;
+  objects: ObjectDigest[];
   runs: RunDigest[];
   /** Only where source was asked for. */
   sources?: TraceSources;

@@ -8,6 +8,7 @@ import {
   outputOption,
   placeOptions,
   settingsOf,
+  size,
   suppressOptions,
   text,
   traceOptions,
@@ -37,6 +38,7 @@ export default defineCommand({
       fixes: whole('fixes', 'How many fixes to price, a replay each (default: 12, fewer for a long trace)'),
       ...suppressOptions,
       library: { type: 'boolean', describe: 'Also show what a library does on its own behalf' },
+      'dram-budget': size('dram-budget', 'Choose the objects to move to this much DRAM, and draw time against DRAM'),
       source: list("Embed the source files in this folder that the trace's call stacks name, or this one file"),
       crash: list('Add the counterexamples in this output of "crash --json"'),
       ...databaseOptions,
@@ -54,7 +56,18 @@ export default defineCommand({
     const { print } = await import('../print.js');
     const { showProgress } = await import('../progress.js');
     const { parseCalls, parseChoices, parseRunIds } = await import('../report-flags.js');
-    const { db, svg, title, fixes, library, machine: machines, source: sources, crash = [], suppress = [] } = args;
+    const {
+      db,
+      svg,
+      title,
+      fixes,
+      library,
+      dramBudget,
+      machine: machines,
+      source: sources,
+      crash = [],
+      suppress = [],
+    } = args;
     const set = settingsOf(args);
     if (!args.traces?.length && (args.through || args.own)) {
       throw new InputError('--through and --own need a trace, since stored runs keep the names that they were given');
@@ -63,24 +76,11 @@ export default defineCommand({
     if (output !== undefined) refuseOverwriting(output, [...crash, ...suppress, args.columns ?? '']);
     const chosen = { runs: parseRunIds(args.run), calls: parseCalls(args.call), show: parseChoices(args.show) };
     const read = { crashes: crash.map(readCrashFile), suppressions: suppress.flatMap(readSuppressions) };
+    const asked = { db, machines, set, sources, title, fixes, library, dramBudget };
     const traces: Trace[] = [];
     for (const path of args.traces ?? []) traces.push(await openTrace(path, args));
     const { files, summary, data } = await showProgress('Reading the trace', (onProgress) =>
-      report({
-        traces,
-        output,
-        svg,
-        db,
-        machines,
-        sources,
-        set,
-        title,
-        fixes,
-        library,
-        onProgress,
-        ...chosen,
-        ...read,
-      }),
+      report({ traces, output, svg, onProgress, ...asked, ...chosen, ...read }),
     );
     const about = (trace: Trace): string[] =>
       traceWarnings(trace.info).map((warning) => (traces.length > 1 ? `${trace.name}: ${warning}` : warning));

@@ -1,20 +1,22 @@
 import { adviseChecked, checkSubject } from '../../analysis/advise/advise.js';
 import type { Subject } from '../../analysis/advise/rewriter.js';
 import type { Suppression } from '../../analysis/check/suppressions.js';
+import type { ObjectCounts } from '../../analysis/count/counts.js';
 import type { StoredRun } from '../../results/store/records.js';
 import { InputError } from '../../support/errors.js';
 import { shortNumber } from '../../support/numbers.js';
-import type { Trace } from '../../trace/trace.js';
 import type { Analyses, Call } from '../model.js';
 import { type CallRequest, chooseCalls } from './choose-calls.js';
 import { notesOf } from './digest.js';
 import { followCalls } from './follow-calls.js';
+import type { WeighedTrace } from './limits.js';
+import { placementOf } from './placement.js';
 import { digestAdvice, digestCheck } from './verdicts.js';
 
 const MOST_CALLS = 8;
 const MOST_FIXES = { first: 12, other: 6 };
-/** Pricing a fix takes a replay, so these are the events that advice may replay unasked. */
-const ADVICE_EVENTS = 40_000_000;
+/** Pricing a fix takes a replay, so this is the work that advice may take unasked. The curve may take as much. */
+const ADVICE_WORK = 40_000_000;
 
 export interface AnalysisOptions {
   /** How many fixes to price. By default up to 12, fewer for a long trace. */
@@ -24,6 +26,14 @@ export interface AnalysisOptions {
   suppressions?: readonly Suppression[];
   /** Also show the findings and fixes that are a library's own. */
   library?: boolean;
+  /** Choose the objects to move to this many bytes of DRAM. */
+  dramBudget?: number;
+}
+
+interface AnalysedTrace extends WeighedTrace {
+  /** The operations that the report lists. */
+  shown: string[];
+  objects: readonly ObjectCounts[];
 }
 
 async function callsOf(
@@ -47,11 +57,10 @@ async function callsOf(
   return followed.map(({ name, ...call }) => ({ ...call, operation: shown.indexOf(name) }));
 }
 
-/** Checks a run's trace, prices fixes and follows calls. `shown` lists the report's operations; `place` is the machine's. */
-export async function analyse(
-  trace: Trace,
+/** Checks a run's trace, prices fixes and follows calls. */
+async function judge(
+  { trace, work, shown }: AnalysedTrace,
   stored: StoredRun,
-  shown: string[],
   place: keyof typeof MOST_FIXES,
   options: AnalysisOptions,
 ): Promise<Analyses> {
@@ -66,7 +75,7 @@ export async function analyse(
   // The top of the page gives the cause. There is nothing to judge, and nothing to advise.
   if (checked.findings.some(({ rule }) => rule === 'no-pm')) return { calls, notes: [] };
 
-  const limit = options.fixes ?? Math.min(MOST_FIXES[place], Math.floor(ADVICE_EVENTS / events));
+  const limit = options.fixes ?? Math.min(MOST_FIXES[place], Math.floor(ADVICE_WORK / work));
   const advised = limit > 0 ? await adviseChecked(subject, checking, checked, { limit }) : undefined;
   const unpriced = `no fixes were priced; each takes a replay of ${shortNumber(events)} events, and --fixes N asks for N`;
   const notes = [
@@ -81,4 +90,18 @@ export async function analyse(
     ...(advised && digestAdvice(advised)),
     notes: notesOf(notes.filter((note) => !stored.run.warnings.includes(note))),
   };
+}
+
+/** All that needs the trace itself. `place` is the machine's among those of the report. */
+export async function analyse(
+  subject: AnalysedTrace,
+  stored: StoredRun,
+  place: keyof typeof MOST_FIXES,
+  options: AnalysisOptions,
+): Promise<Analyses> {
+  const { trace, work, objects } = subject;
+  const replays = place === 'first' && options.fixes !== 0 ? ADVICE_WORK / work : 0;
+  const placed = await placementOf(trace, stored.machine, { objects, replays, dramBudget: options.dramBudget });
+  const judged = await judge(subject, stored, place, options);
+  return { ...judged, ...placed, notes: [...judged.notes, ...notesOf(placed.notes)] };
 }

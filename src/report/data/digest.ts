@@ -6,6 +6,7 @@ import type { StoredRun, StoredTrace } from '../../results/store/records.js';
 import { distinct, readable } from '../format.js';
 import { type OperationCost, type RunDigest, type Tally, type TraceDigest, WHOLE_TRACE } from '../model.js';
 import { bandsOf, histogramOf, timelinesOf } from './bins.js';
+import { ObjectRanking } from './objects.js';
 import { Profile } from './profile.js';
 
 const [MOST_OPERATIONS, MOST_OPERATION_SITES, MOST_NOTES] = [100, 12, 20];
@@ -77,6 +78,7 @@ export function digestTrace(trace: ReportedTrace, runs: Iterable<StoredRun>): Tr
   const { name, hash, info, counts, noPm = info.notes.find(isNoPmNote) } = trace;
   const profile = new Profile(info.siteRules);
   for (const { stack, totals } of counts.stacks) profile.addCounts(stack, nonZero(totals));
+  const ranking = new ObjectRanking(counts.objects ?? []);
   const counted = new Map(counts.operations.map((operation) => [operation.name, operation]));
   const digests: ReturnType<typeof digestRun>[] = [];
   let [names, events]: [string[], number] = [[], 0];
@@ -84,14 +86,16 @@ export function digestTrace(trace: ReportedTrace, runs: Iterable<StoredRun>): Tr
     if (digests.length === 0) names = operationsShown(stored.run);
     events = stored.events;
     profile.addRun(stored.run.detail.sites);
+    ranking.addRun(stored.run);
     digests.push(digestRun(stored, names));
   }
   const { runs: profiles, ...places } = profile.result();
+  const { costsByRun, ...objects } = ranking.result();
   const machines = distinct(digests.map(({ machine }) => machine));
   const labels = distinct([WHOLE_TRACE, ...names.map((operation) => operation || '(unnamed)')]).slice(1);
   const provenance = Object.entries(info.provenance).slice(0, MOST_NOTES);
   return {
-    ...{ name, hash, events, ...places },
+    ...{ name, hash, events, ...places, ...objects },
     noPm: noPm && readable(noPm, 800),
     producer: readable(info.producer),
     unrecorded: info.unrecorded,
@@ -103,7 +107,12 @@ export function digestTrace(trace: ReportedTrace, runs: Iterable<StoredRun>): Tr
       const { calls = 0, totals = {}, sites = [] } = counted.get(operation) ?? {};
       return { name: labels[index], calls, totals: nonZero(totals), sites: syncSites(sites) };
     }),
-    runs: digests.map((digest, index) => ({ ...digest, ...profiles[index], machine: machines[index] })),
+    runs: digests.map((digest, index) => ({
+      ...digest,
+      ...profiles[index],
+      objectCosts: costsByRun[index],
+      machine: machines[index],
+    })),
   };
 }
 

@@ -6,11 +6,11 @@ import type { RunSummary } from '../../results/store/records.js';
 import type { ResultStore } from '../../results/store/store.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
-import type { Trace } from '../../trace/trace.js';
+import type { WeighedTrace } from './limits.js';
 
 export const DEFAULT_MACHINES = [DEFAULT_MACHINE, 'optane-200', 'optane-200-eadr', 'dram'];
-/** A longer trace is replayed unasked on the first of those only. */
-const MOST_EVENTS_FOR_ALL = 20_000_000;
+/** A trace whose replay is more work is replayed unasked on the first of those only. */
+const MOST_WORK_FOR_ALL = 20_000_000;
 
 export interface MachineChoice {
   /** Presets or files; for stored runs, the names that they were stored under. */
@@ -32,7 +32,7 @@ export async function chosenMachines({ machines = [], set = [] }: MachineChoice)
 /** A trace's runs on the chosen machines, else those stored for it, else on the defaults. Replays only what is missing. */
 export async function runsOfTrace(
   store: ResultStore,
-  trace: Trace,
+  { trace, work }: WeighedTrace,
   chosen: Machine[] | undefined,
   set: readonly string[] = [],
 ): Promise<RunSummary[]> {
@@ -41,7 +41,7 @@ export async function runsOfTrace(
     if (stored.length > 0)
       return latest(stored, ({ machine }) => [machine]).map((run) => ({ ...run, trace: trace.name }));
   }
-  const isLong = (trace.info.events ?? 0) > MOST_EVENTS_FOR_ALL;
+  const isLong = work > MOST_WORK_FOR_ALL;
   const machines = chosen ?? (await loadMachines(isLong ? [DEFAULT_MACHINE] : DEFAULT_MACHINES));
   const combinations = overrideCombinations(set);
   const overrides = machines.map((_, index) => combinations[index % combinations.length]);

@@ -25,11 +25,13 @@ function halveLists(trace: TraceDigest): void {
   for (const { sites } of trace.operations) halve(sites, 4);
   halve(trace.sites, 25);
   halve(trace.stacks, 25);
+  halve(trace.objects, 12);
   trace.frames.length = 1 + Math.max(-1, ...trace.stacks.flatMap(({ path }) => path));
   for (const run of trace.runs) {
     run.operations.length = trace.operations.length;
     run.siteNs.length = trace.sites.length;
     run.stackNs.length = trace.stacks.length;
+    run.objectCosts &&= run.objectCosts.slice(0, trace.objects.length);
     halve(run.analyses?.calls, 1);
     halve(run.analyses?.checked?.findings, 10);
     for (const { stacks } of run.analyses?.checked?.findings ?? []) halve(stacks, 1);

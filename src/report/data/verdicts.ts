@@ -15,6 +15,8 @@ function digestFinding({ rule, count, bytes, address, stacks, ...finding }: Find
     message: readable(finding.message, 400),
     fix: RULES[rule].fix,
     site: readable(finding.site),
+    object: finding.object && readable(finding.object),
+    objectOffset: finding.objectOffset,
     operation: finding.operation && readable(finding.operation),
     reader: finding.reader && readable(finding.reader.site),
     stackCount: stacks.length,

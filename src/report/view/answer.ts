@@ -8,6 +8,7 @@ import { bars, causeRows, colourByGroup } from './charts.js';
 import { worstErrors } from './findings.js';
 import { bestFixes } from './fixes.js';
 import { analysedRun, costOf, type Focus, missesPm } from './focus.js';
+import { placementFinding } from './placement.js';
 import { sweepFinding } from './sweep.js';
 import { durabilityTile, headlineTiles, syncTiles } from './tiles.js';
 
@@ -99,6 +100,7 @@ export function answer(focus: Focus): Block[] {
     ...(noPm ? [{ type: 'text', tone: 'warning', text: sentence(noPm) } as const] : []),
     { type: 'text', tone: 'lead', text: lead(focus) },
     ...sweepFinding(focus),
+    ...placementFinding(focus),
     ...warnings(focus),
     headlineTiles(focus),
     ...failedCrashes(focus),

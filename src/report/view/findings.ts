@@ -22,8 +22,9 @@ function stacksOf({ stacks, stackCount, count }: FindingNote): ListItem['more'] 
 }
 
 function findingItem(finding: FindingNote): ListItem {
-  const { rule, isError, message, fix, site, address, operation, reader } = finding;
-  const first = [address && `at ${address}`, operation && `during ${operation}`].filter(Boolean).join(' ');
+  const { rule, isError, message, fix, site, address, object, objectOffset, operation, reader } = finding;
+  const within = object && `(offset ${objectOffset} in the object of ${object})`;
+  const first = [address && `at ${address}`, within, operation && `during ${operation}`].filter(Boolean).join(' ');
   return {
     title: `${rule}: ${message}`,
     tone: isError ? 'bad' : 'warning',

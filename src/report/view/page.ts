@@ -9,6 +9,7 @@ import { latency } from './latency.js';
 import { machines } from './machines.js';
 import { media } from './media.js';
 import { method } from './method.js';
+import { objects } from './objects.js';
 import { operations } from './operations.js';
 import { sites } from './sites.js';
 import { source, sourcePlaces } from './source.js';
@@ -22,6 +23,7 @@ const SECTIONS = [
   operations,
   machines,
   latency,
+  objects,
   sites,
   source,
   oneCall,
@@ -31,7 +33,7 @@ const SECTIONS = [
   method,
 ];
 /** These would say that PM costs nothing, of a trace that took it for DRAM. */
-const NEED_PM = [sweep, machines, latency, oneCall, media];
+const NEED_PM = [sweep, machines, latency, objects, oneCall, media];
 
 /** The report as one choice of its filters shows it. The browser and the command line both draw from this. */
 export function reportPage(data: ReportData, selection: Selection = {}): Page {

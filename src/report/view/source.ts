@@ -1,7 +1,8 @@
 import { counted, formatShare, shortNumber } from '../../support/numbers.js';
+import { sum } from '../../support/statistics.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
 import type { Block, Listing, ListingLine, ListingNote } from '../blocks.js';
-import { duration, sentence } from '../format.js';
+import { bytes, duration, sentence } from '../format.js';
 import type { TraceDigest } from '../model.js';
 import { SourceLinks, type SourcePlace } from '../source-links.js';
 import type { LineCost, SourceFile, TraceSources } from '../source-model.js';
@@ -43,10 +44,16 @@ export function leftOutNotes({ files, leftOut }: TraceSources): string[] {
   });
 }
 
-/** Findings, repairs and fixes, each with its site. */
+/** Objects, findings, repairs and fixes, each with its site. */
 function remarks(focus: Focus): (ListingNote & { site: string })[] {
   const { checked, repairs = [], advice = [] } = analysedRun(focus)?.analyses ?? {};
   return [
+    ...focus.trace.objects.map(({ site, allocations, peakBytes }, index) => {
+      const stalledNs = sum(Object.values(focus.run.objectCosts?.[index].ns ?? {}));
+      const stalls = stalledNs >= 1 ? ` Accesses to it stall for ${duration(stalledNs)}.` : '';
+      const text = `${counted(allocations, 'allocation')}, with at most ${bytes(peakBytes)} live.${stalls}`;
+      return { site, tone: 'quiet', label: 'object', text } as const;
+    }),
     ...(checked?.findings ?? []).map(({ site, isError, rule, message }) => {
       return { site, tone: isError ? 'bad' : 'warning', label: rule, text: sentence(message) } as const;
     }),

@@ -1,3 +1,4 @@
+import type { ObjectCounts } from '../../../analysis/count/counts.js';
 import { breathe } from '../../../support/cleanup.js';
 import { groupBy } from '../../../support/group-by.js';
 import { LONGEST_SOURCE_MIB, readSource } from '../../../trace/source-files.js';
@@ -70,9 +71,13 @@ function embedFile(match: SourceMatch, lines: SourceLine[], pool: TextPool): Sou
 }
 
 /** The call stacks that the page shows apart from their costs. */
-function stacksNamed({ runs }: TraceDigest): string[] {
+function stacksNamed({ runs, objects }: TraceDigest, allocated: readonly ObjectCounts[]): string[] {
+  const shown = new Set(objects.map(({ site }) => site));
   const findings = runs.flatMap(({ analyses }) => analyses?.checked?.findings ?? []);
-  return findings.flatMap(({ stacks }) => stacks.map(({ frames }) => frames.join('\n')));
+  return [
+    ...findings.flatMap(({ stacks }) => stacks.map(({ frames }) => frames.join('\n'))),
+    ...allocated.filter(({ site }) => shown.has(readable(site))).map(({ stack }) => stack),
+  ];
 }
 
 function sourcesOf(trace: TraceDigest, store: RunSource, shelf: SourceShelf, pool: TextPool): TraceSources {
@@ -80,7 +85,7 @@ function sourcesOf(trace: TraceDigest, store: RunSource, shelf: SourceShelf, poo
   const costs = new LineCosts(trace.runs.length, info.siteRules);
   for (const { stack, totals } of counts.stacks) costs.addCounts(stack, totals.flushes ?? 0, totals.fences ?? 0);
   for (const [index, { id }] of trace.runs.entries()) costs.addRun(index, store.get(id).run.detail.sites);
-  const named = new Set(stacksNamed(trace).flatMap((stack) => [...costs.linesOf(stack)]));
+  const named = new Set(stacksNamed(trace, counts.objects ?? []).flatMap((stack) => [...costs.linesOf(stack)]));
   const matches = matchSources(costs.files.keys(), info, shelf);
   const costliestFirst = [...costs.files]
     .map(([name, lines]) => {
