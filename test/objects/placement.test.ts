@@ -35,6 +35,16 @@ describe('by site', () => {
     }
   });
 
+  test('two objects of one page in different memories do not take turns in the TLB', async () => {
+    const events = [
+      { kind: 'alloc', addr: 0, size: 1 << 19, site: 'low.c:1' },
+      { kind: 'alloc', addr: 1 << 19, size: 1 << 19, site: 'high.c:1' },
+      ...times(200, (step) => load((step % 2) * (1 << 19) + 1024 * step, { dep: 1 })),
+    ];
+    const withWalk = (missNs) => timeOf(events, { ...placed({ 'low.c:1': 'dram' }), 'cpu.tlb.missNs': missNs });
+    expect((await withWalk(1000)) - (await withWalk(0))).toBeLessThan(3000);
+  });
+
   test('the last rule that matches counts', async () => {
     const bytesOf = async (sites) => (await run(hotAndCold(), placed(sites))).placement.dramBytes;
     expect(await bytesOf({ main: 'dram', make_array: 'pm' })).toBe(INDEX.size);

@@ -10,10 +10,12 @@ const WALK_NS: f64 = setting('cpu.tlb.missNs');
 const TABLE_SHIFT: u64 = 3;
 const TABLE_LINES: i32 = count('cpu.tlb.tablePages') >> <i32>TABLE_SHIFT;
 const TABLE_MISS_NS: f64 = setting('cpu.tlb.tableMissNs');
+/** A heap page can have objects in both memories. Those are two pages, which must not always meet in one entry. */
+const DRAM_PAGE_OFFSET: u64 = 1000;
 
 // @inline
 function pageOf(line: u64): u64 {
-  return line >> (line & DRAM_LINE ? DRAM_SHIFT : PM_SHIFT);
+  return line & DRAM_LINE ? (line >> DRAM_SHIFT) + DRAM_PAGE_OFFSET : line >> PM_SHIFT;
 }
 
 // @inline
