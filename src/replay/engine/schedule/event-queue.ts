@@ -1,3 +1,4 @@
+import { touchRange } from '../structures/touch';
 import { Event } from './event';
 
 // A million events wait at once, which the host's caches cannot hold, so the common ones take 16 bytes and not 48.
@@ -56,6 +57,7 @@ let spare: usize = 0;
 function takeChunk(): usize {
   if (!spare) return heap.alloc(CHUNK_BYTES + EVENT_BYTES + 4);
   const chunk = spare;
+  touchRange(chunk, chunk + CHUNK_BYTES + EVENT_BYTES);
   spare = load<usize>(chunk + CHUNK_BYTES + EVENT_BYTES);
   return chunk;
 }

@@ -96,7 +96,7 @@ function takeTurn(thread: Thread, queue: EventQueue, endsAt: f64, most: i32): i3
   do {
     if (queue.isInNewChunk) {
       queue.isInNewChunk = false;
-      warmQueue(thread.core, queue);
+      warmQueue(thread, queue);
     }
     const entry = queue.first();
     if (entry.isEvent()) {

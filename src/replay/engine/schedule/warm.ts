@@ -4,9 +4,10 @@ import { setWarmedAhead } from '../caches/hierarchy';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels } from '../caches/levels';
 import { DIRTY, lineOfTag } from '../caches/tag';
 import { listDirtyPage } from '../core/dirty-pages';
+import { Thread } from '../core/thread';
 import { pm } from '../memory/controller';
 import { DRAM_LINE, FIXED_TIMING, LINE_SHIFT } from '../settings';
-import { touchListed } from '../structures/touch';
+import { touchListed, touchRange } from '../structures/touch';
 import { addrColumn, addressMap } from './columns';
 import { ACCESS_BYTES, Entry, EVENT_BYTES, EventQueue } from './event-queue';
 
@@ -91,10 +92,11 @@ export function warmRows(core: Core, first: usize, end: usize): void {
   warmOuterTables(core, count);
 }
 
-/** For those accesses in the first chunk of a queue that the nearest cache does not have. */
-export function warmQueue(core: Core, queue: EventQueue): void {
+/** For the first chunk of a queue. The outer tables are warmed only for lines that the nearest cache does not have. */
+export function warmQueue(thread: Thread, queue: EventQueue): void {
   const end = queue.endOfFirstChunk();
   const first = changetype<usize>(queue.first());
+  touchRange(first, end);
   if (!warmingPays((end - first) / ACCESS_BYTES, LEAST_SHARE_QUEUED)) return;
   let changes = 0;
   let latest = u64.MAX_VALUE;
@@ -110,7 +112,13 @@ export function warmQueue(core: Core, queue: EventQueue): void {
     latest = line;
     at += ACCESS_BYTES;
   }
-  const nearest = core.caches[0];
+  const core = thread.core;
+  const nearest = thread.nearestCache;
+  for (let index = 0; index < changes; index++) {
+    nearest.listSet(lines[index]);
+    thread.arrivals.list(lines[index]);
+  }
+  touchListed();
   let count = 0;
   for (let index = 0; index < changes; index++) {
     const line = lines[index];

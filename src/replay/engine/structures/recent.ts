@@ -1,4 +1,5 @@
 import { hash } from './hash';
+import { listTouch } from './touch';
 
 /** Records for recently seen keys. A key pushes out whichever other key hashes to its place. */
 export class Recent {
@@ -46,6 +47,11 @@ export class RecentTimes {
     const slot = this.slotOf(key);
     store<u64>(slot, key + 1);
     store<f64>(slot, time, 8);
+  }
+
+  /** Lists the key's place for `touchListed`. */
+  @inline list(key: u64): void {
+    listTouch(this.slotOf(key));
   }
 
   @inline private slotOf(key: u64): usize {

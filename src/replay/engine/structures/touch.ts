@@ -32,3 +32,9 @@ export function touchListed(): void {
   store<u32>(SINK, read);
   listed = 0;
 }
+
+/** Reads a stretch of memory at once, which the host's prefetcher would be slow to start on. */
+export function touchRange(first: usize, end: usize): void {
+  for (let address = first; address < end; address += 64) listTouch(address);
+  touchListed();
+}
