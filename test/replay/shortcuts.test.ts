@@ -7,7 +7,7 @@ import { writeTrace } from '../../src/trace/arrow/writer.js';
 import { traceFromEvents } from '../../src/trace/events.js';
 import { Flag } from '../../src/trace/kinds.js';
 import { scratch } from '../support/harness.js';
-import { ntLine, run, times } from './helpers.js';
+import { load, ntLine, run, times } from './helpers.js';
 
 // properties.test.ts tries short traces of every kind. These are long enough for what works in batches.
 
@@ -58,6 +58,17 @@ test.for([
   const tuned = await replay(trace, machine, { window: 5000 });
   expect(tuned.caches[2].evictionWritebacks).toBeGreaterThan(1000);
   expect(tuned).toEqual(await replay(trace, machine, { window: 5000, plain: true }));
+});
+
+test('the largest cache fits the engine, even if it is direct-mapped', async () => {
+  const settings = {
+    lineBytes: 32,
+    'caches.l3': { size: '1GiB', ways: 1 },
+    'pm.blockBytes': 32,
+    'dram.blockBytes': 32,
+  };
+  const { caches } = await run([load(0), load(2 ** 30 - 32)], settings, 'plain-lru');
+  expect(caches[2].misses).toBe(2);
 });
 
 test('a stored trace whose columns are constant for a while replays as its events do', async () => {

@@ -1,6 +1,6 @@
 import { TAKES_SHORTCUTS } from '../settings';
 import { randomBelow, scaled, scramble } from '../structures/hash';
-import { listTouch, listTouches } from '../structures/touch';
+import { willNeed, willNeedRecord } from '../structures/touch';
 import {
   INDEX_BYTES,
   MOST_INDEXED_WAYS,
@@ -20,6 +20,11 @@ export enum Replacement {
   Random = 2,
 }
 
+/** In a huge cache of few ways, the indexes would take several times the memory of the tags. */
+function suitsIndex(sets: u32, ways: u32): bool {
+  return ways <= MOST_INDEXED_WAYS && (ways >= 4 || sets <= 65536);
+}
+
 /** One set-associative array of tags. An LRU set that has no index keeps the tags themselves in order of recency. */
 export class Cache {
   /** A bit for each way if the sets have an index, else 0. */
@@ -36,11 +41,11 @@ export class Cache {
     readonly replacement: Replacement,
     private readonly hashed: bool,
   ) {
-    const isIndexed = TAKES_SHORTCUTS && replacement === Replacement.Lru && ways <= MOST_INDEXED_WAYS;
-    const setBytes = (<u32>INDEX_BYTES + ways * 8 + 15) & ~15;
+    const isIndexed = TAKES_SHORTCUTS && replacement === Replacement.Lru && suitsIndex(sets, ways);
+    const setBytes = isIndexed ? (<u32>INDEX_BYTES + ways * 8 + 15) & ~15 : ways * 8;
     this.indexedRanks = isIndexed ? (1 << ways) - 1 : 0;
     this.setBytes = setBytes;
-    this.firstSet = (heap.alloc(sets * setBytes + 64) + 63) & ~63;
+    this.firstSet = (heap.alloc(sets * setBytes + 80) + 63) & ~63;
     this.masked = !hashed && popcnt(sets) === 1;
     this.trees = new StaticArray<u64>(replacement === Replacement.PseudoLru ? sets : 0);
     if (isIndexed) prepareMovesTo(ways - 1);
@@ -107,15 +112,14 @@ export class Cache {
     return tag;
   }
 
-  /** Lists the line's set for `touchListed`. */
-  @inline listSet(line: u64): void {
-    listTouches(this.setOf(line), this.setBytes);
+  @inline willNeedSet(line: u64): void {
+    willNeedRecord(this.setOf(line), this.setBytes);
   }
 
-  /** The same for as much of it as a search that misses will read. */
-  @inline listIndex(line: u64): void {
-    if (this.indexedRanks) listTouch(this.setOf(line));
-    else this.listSet(line);
+  /** A search that misses reads no more than this. */
+  @inline willNeedIndex(line: u64): void {
+    if (this.indexedRanks) willNeed(this.setOf(line));
+    else this.willNeedSet(line);
   }
 
   /** A quick guess, from the index alone. */
@@ -125,7 +129,8 @@ export class Cache {
 
   /** The tag of the set's most recently used line, if a hit on that one changes nothing. */
   @inline latestTag(set: usize): u64 {
-    return this.replacement === Replacement.PseudoLru ? 0 : load<u64>(tagOfRank(set, 0));
+    if (this.indexedRanks) return load<u64>(tagOfRank(set, 0));
+    return this.replacement === Replacement.PseudoLru ? 0 : load<u64>(set);
   }
 
   /** Under LRU, the tag that a miss of this line would push out. */
@@ -145,14 +150,14 @@ export class Cache {
   }
 
   @inline private tagIn(set: usize, rank: u32): u64 {
-    return load<u64>(this.indexedRanks ? tagOfRank(set, rank) : set + INDEX_BYTES + 8 * rank);
+    return load<u64>(this.indexedRanks ? tagOfRank(set, rank) : set + 8 * rank);
   }
 
   private scan(set: usize, line: u64): usize {
-    // Two ways at a time. An odd number of them is followed by an empty one.
+    // Two ways at a time. Past an odd number of them lies the next set, which cannot hold this line.
     const wanted = i64x2.splat(cleanTag(line) | DIRTY);
     const dirty = i64x2.splat(DIRTY);
-    let way = set + INDEX_BYTES;
+    let way = set;
     for (const end = way + this.ways * 8; way < end; way += 16) {
       const found = i64x2.bitmask(i64x2.eq(v128.or(v128.load(way), dirty), wanted));
       if (found) return way + 8 * <usize>ctz(found);
@@ -165,7 +170,7 @@ export class Cache {
     if (!way) return 0;
     const tag = load<u64>(way);
     if (this.replacement === Replacement.Lru) {
-      for (const last = set + INDEX_BYTES + this.ways * 8 - 8; way < last; way += 8) store<u64>(way, load<u64>(way, 8));
+      for (const last = set + this.ways * 8 - 8; way < last; way += 8) store<u64>(way, load<u64>(way, 8));
     }
     store<u64>(way, 0);
     return tag;
@@ -173,13 +178,12 @@ export class Cache {
 
   private accessWithoutIndex(set: usize, line: u64, dirty: u64): u64 {
     if (this.replacement !== Replacement.Lru) return this.accessInPlace(set, line, dirty);
-    const tags = set + INDEX_BYTES;
     let carried = cleanTag(line) | dirty;
-    for (let way = tags, end = tags + this.ways * 8; way < end; way += 8) {
+    for (let way = set, end = set + this.ways * 8; way < end; way += 8) {
       const tag = load<u64>(way);
       store<u64>(way, carried);
       if (isTagOf(tag, line)) {
-        store<u64>(tags, tag | dirty);
+        store<u64>(set, tag | dirty);
         return 0;
       }
       carried = tag;
@@ -188,18 +192,17 @@ export class Cache {
   }
 
   private accessInPlace(set: usize, line: u64, dirty: u64): u64 {
-    const tags = set + INDEX_BYTES;
     const index = <i32>((set - this.firstSet) / this.setBytes);
     const found = this.scan(set, line);
-    const way = found ? found : tags + this.victimWay(tags, index) * 8;
+    const way = found ? found : set + this.victimWay(set, index) * 8;
     const tag = load<u64>(way);
     store<u64>(way, (found ? tag : cleanTag(line)) | dirty);
-    if (this.replacement === Replacement.PseudoLru) this.walkTree(index, <i32>((way - tags) >> 3));
+    if (this.replacement === Replacement.PseudoLru) this.walkTree(index, <i32>((way - set) >> 3));
     return found ? 0 : tag | MISSED;
   }
 
-  private victimWay(tags: usize, index: i32): u32 {
-    for (let way: u32 = 0; way < this.ways; way++) if (!load<u64>(tags + way * 8)) return way;
+  private victimWay(set: usize, index: i32): u32 {
+    for (let way: u32 = 0; way < this.ways; way++) if (!load<u64>(set + way * 8)) return way;
     return this.replacement === Replacement.Random ? randomBelow(this.ways) : this.walkTree(index, -1);
   }
 

@@ -35,8 +35,8 @@ export function holdersOf(line: u64): usize {
 }
 
 // @inline
-export function listHolders(line: u64): void {
-  holders.list(line);
+export function willNeedHolders(line: u64): void {
+  holders.willNeed(line);
 }
 
 export function knownHolders(line: u64): u64 {

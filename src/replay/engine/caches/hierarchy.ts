@@ -1,7 +1,8 @@
-import { touchListed } from '../structures/touch';
+import { touchNeeded } from '../structures/touch';
 import { Cache } from './cache';
-import { coherent, coresOfSocket, holdersOf, knownHolders, socketLeaders, tidyDirectory } from './directory';
+import { coherent, coresOfSocket, holdersOf, tidyDirectory } from './directory';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels, PRIVATE_LEVELS } from './levels';
+import { dropAbove, probe, probeCores, probeFarSockets } from './probes';
 import { SOCKETS } from './sockets';
 import { DIRTY, lineOfTag, MISSED } from './tag';
 
@@ -28,36 +29,7 @@ export let peerWasFar = false;
 export let ownerChanged = false;
 /** By level: what the access under way got back from each cache that it missed. */
 const pushedOut = new StaticArray<u64>(LEVEL_COUNT);
-
-/** Cleans or drops a line in the levels [from, to) of a core. Returns its tags, or-ed together. */
-function probe(core: Core, from: i32, to: i32, line: u64, drop: bool): u64 {
-  let tags: u64 = 0;
-  for (let level = from; level < to; level++) {
-    tags |= drop ? core.caches[level].remove(line) : core.caches[level].clean(line);
-  }
-  return tags;
-}
-
-function probeCores(mask: u64, line: u64, drop: bool): u64 {
-  let tags: u64 = 0;
-  for (; mask; mask &= mask - 1) tags |= probe(cores[<i32>ctz(mask)], 0, PRIVATE_LEVELS, line, drop);
-  return tags;
-}
-
-/** Cleans or drops a line in the shared caches of the other sockets. */
-function probeFarSockets(core: Core, line: u64, drop: bool): u64 {
-  let tags: u64 = 0;
-  for (let mask = socketLeaders & ~coresOfSocket[core.socket]; mask; mask &= mask - 1) {
-    tags |= probe(cores[<i32>ctz(mask)], PRIVATE_LEVELS, LEVEL_COUNT, line, drop);
-  }
-  return tags;
-}
-
-function dropAbove(core: Core, level: i32, line: u64): u64 {
-  if (level < PRIVATE_LEVELS) return probe(core, 0, level, line, true);
-  const holders = knownHolders(line) & coresOfSocket[core.socket];
-  return probeCores(holders, line, true) | probe(core, PRIVATE_LEVELS, level, line, true);
-}
+let isWarmedAhead: bool = false;
 
 /** The dirty bit of a line that leaves a level, once those above have given it up where they must. */
 // @inline
@@ -164,17 +136,16 @@ function fetch(core: Core, first: i32, line: u64, dirty: u64, counted: u64): i32
 
 /** Its sets for a line, for the line's victim and for the likely next miss are all far from the host's core. */
 function warmLastLevel(last: Cache, line: u64, victim: u64): void {
-  last.listSet(line);
-  last.listSet(victim);
-  last.listSet(line + 1);
-  touchListed();
+  last.willNeedSet(line);
+  last.willNeedSet(victim);
+  last.willNeedSet(line + 1);
+  touchNeeded();
 }
 
+/** Apart from `fetch`, so that `access` is not inlined there a second time. */
 function makeDirty(cache: Cache, line: u64): void {
   cache.access(line, DIRTY);
 }
-
-let isWarmedAhead: bool = false;
 
 /** Says whether the caller warms the last level's sets itself, from the events to come. */
 export function setWarmedAhead(warmed: bool): void {
@@ -228,43 +199,4 @@ export function prefetchLine(core: Core, line: u64): i32 {
   let level = max(PRIVATE_LEVELS - 1, 0);
   if (levels[level].inclusion === Inclusion.Victim) level--;
   return core.caches[0].find(line) ? 0 : fetch(core, level, line, 0, 0);
-}
-
-/** Cleans or drops every copy of a line. Returns whether one was dirty. */
-export function purgeLine(line: u64, drop: bool, isFlush: bool): bool {
-  let dirty: u64 = 0;
-  const holders = knownHolders(line);
-  for (let level = 0; level < LEVEL_COUNT; level++) {
-    for (let mask: u64 = level < PRIVATE_LEVELS ? holders : socketLeaders; mask; mask &= mask - 1) {
-      const tag = probe(cores[<i32>ctz(mask)], level, level + 1, line, drop);
-      if (isFlush && !dirty) levels[level].flushWritebacks += tag & DIRTY;
-      dirty |= tag & DIRTY;
-    }
-  }
-  return dirty !== 0;
-}
-
-export function cachedLineCapacity(): u64 {
-  let lines: u64 = 0;
-  for (let level = 0; level < LEVEL_COUNT; level++) {
-    lines += <u64>levels[level].lines * (level < PRIVATE_LEVELS ? <u64>cores.length : popcnt(socketLeaders));
-  }
-  return lines;
-}
-
-const found: u64[] = [];
-
-/** The cached lines in [first, last], some more than once. The list holds until the next call. */
-export function cachedLines(first: u64, last: u64): u64[] {
-  found.length = 0;
-  for (let level = 0; level < LEVEL_COUNT; level++) {
-    for (let index = 0; index < cores.length; index++) {
-      if (level >= PRIVATE_LEVELS && !(socketLeaders & cores[index].bit)) continue;
-      for (let position: u32 = 0; position < levels[level].lines; position++) {
-        const tag = cores[index].caches[level].tagAt(position);
-        if (tag && lineOfTag(tag) >= first && lineOfTag(tag) <= last) found.push(lineOfTag(tag));
-      }
-    }
-  }
-  return found;
 }

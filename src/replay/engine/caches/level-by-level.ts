@@ -1,4 +1,4 @@
-import { touchListed } from '../structures/touch';
+import { touchNeeded } from '../structures/touch';
 import { Cache, Replacement } from './cache';
 import { noteEvicted } from './hierarchy';
 import { Core, Inclusion, LEVEL_COUNT, levels } from './levels';
@@ -76,8 +76,9 @@ export function accessNearest(nearest: Cache, line: u64, dirty: u64, row: u32): 
 
 function serveRequests(cache: Cache): void {
   const end = requestsEnd;
-  for (let at = requests; at < end; at += offsetof<Request>()) cache.listSet(lineOfTag(changetype<Request>(at).tag));
-  touchListed();
+  for (let at = requests; at < end; at += offsetof<Request>())
+    cache.willNeedSet(lineOfTag(changetype<Request>(at).tag));
+  touchNeeded();
   for (let at = requests; at < end; at += offsetof<Request>()) {
     const request = changetype<Request>(at);
     request.out = cache.access(lineOfTag(request.tag), request.tag & DIRTY);

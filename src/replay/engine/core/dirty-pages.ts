@@ -24,8 +24,8 @@ export function markPageDirty(line: u64): void {
 }
 
 // @inline
-export function listDirtyPage(line: u64): void {
-  groups.list((line >> PAGE_SHIFT) >> 6);
+export function willNeedDirtyPage(line: u64): void {
+  groups.willNeed((line >> PAGE_SHIFT) >> 6);
 }
 
 function takeGroup(group: u64, record: usize, first: u64, last: u64): void {

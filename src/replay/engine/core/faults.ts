@@ -1,6 +1,7 @@
 import { Flag } from '../../../trace/kinds';
 import { Cause, Space } from '../../codes';
-import { prefetchLine, purgeLine, takeEvictedCount } from '../caches/hierarchy';
+import { prefetchLine, takeEvictedCount } from '../caches/hierarchy';
+import { purgeLine } from '../caches/probes';
 import { setting } from '../host';
 import { noteWriter } from '../metrics/objects';
 import { count, flag } from '../settings';

@@ -1,5 +1,5 @@
 import { Cause } from '../../codes';
-import { purgeLine } from '../caches/hierarchy';
+import { purgeLine } from '../caches/probes';
 import { choice, emit } from '../host';
 import { writeMemory } from '../memory/controller';
 import { count } from '../settings';

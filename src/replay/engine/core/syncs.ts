@@ -1,6 +1,6 @@
 import { Flag, Kind } from '../../../trace/kinds';
 import { Cause, Space } from '../../codes';
-import { cachedLineCapacity, cachedLines, purgeLine } from '../caches/hierarchy';
+import { cachedLineCapacity, cachedLines, purgeLine } from '../caches/probes';
 import { choice, emit, setting } from '../host';
 import { chargeMedia, pm } from '../memory/controller';
 import { FIXED_TIMING, flag } from '../settings';

@@ -1,5 +1,5 @@
 import { Cause, Space } from '../../codes';
-import { purgeLine } from '../caches/hierarchy';
+import { purgeLine } from '../caches/probes';
 import { emit, setting } from '../host';
 import { readMemory } from '../memory/controller';
 import { linesShift } from '../settings';

@@ -1,5 +1,5 @@
 import { Cause } from '../../codes';
-import { purgeLine } from '../caches/hierarchy';
+import { purgeLine } from '../caches/probes';
 import { setting } from '../host';
 import { postedNs, writeMemory } from '../memory/controller';
 import { LINE_BYTES, LINE_SHIFT } from '../settings';

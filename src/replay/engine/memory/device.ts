@@ -51,19 +51,17 @@ export class Device {
     return (round << shift) | (line & (((<u64>1) << shift) - 1));
   }
 
-  /** Lists, for `touchListed`, where a read of the line will look up its translation. */
-  @inline listTranslation(line: u64): void {
+  @inline willNeedTranslation(line: u64): void {
     const round = this.roundOf(line);
-    this.dimmOf(line, round).media.listTranslation(this.localLine(line, round));
+    this.dimmOf(line, round).media.willNeedTranslation(this.localLine(line, round));
   }
 
-  /** The same for the next stretch of time in which the DIMMs will be booked. */
-  listCalendars(): void {
+  willNeedCalendars(): void {
     for (let index = 0; index < this.dimms.length; index++) {
       const dimm = this.dimms[index];
-      dimm.link.channel.listAhead();
-      dimm.media.reads.listAhead();
-      dimm.media.writes.listAhead();
+      dimm.link.channel.willNeedNextSlots();
+      dimm.media.reads.willNeedNextSlots();
+      dimm.media.writes.willNeedNextSlots();
     }
   }
 

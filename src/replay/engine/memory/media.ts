@@ -58,8 +58,8 @@ export class Media {
     return translated ? done : done + settings.translationMissNs;
   }
 
-  @inline listTranslation(localLine: u64): void {
-    this.translations.listSet(localLine >> this.settings.translationShift);
+  @inline willNeedTranslation(localLine: u64): void {
+    this.translations.willNeedSet(localLine >> this.settings.translationShift);
   }
 
   /** A read waits for some of the writes before it and overtakes the rest. Long runs of writes hold it up longer. */

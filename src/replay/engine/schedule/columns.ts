@@ -6,7 +6,7 @@ import { DRAM_LINE, LINE_BYTES, LINE_SHIFT } from '../settings';
 import { AddressMap } from './address-map';
 import { Event } from './event';
 
-// Where the host puts events. They are few enough to stay in the host's cache until they have run.
+// Where the host puts events. They are few enough to stay in its processor's cache until they have run.
 
 export const ROWS: i32 = 4096;
 /** Rows that are looked over together before they run. */

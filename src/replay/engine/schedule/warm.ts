@@ -1,20 +1,20 @@
 import { Space } from '../../codes';
-import { coherent, knownHolders, listHolders } from '../caches/directory';
+import { coherent, knownHolders, willNeedHolders } from '../caches/directory';
 import { setWarmedAhead } from '../caches/hierarchy';
 import { Core, cores, Inclusion, LEVEL_COUNT, levels } from '../caches/levels';
 import { DIRTY, lineOfTag } from '../caches/tag';
-import { listDirtyPage } from '../core/dirty-pages';
+import { willNeedDirtyPage } from '../core/dirty-pages';
 import { Thread } from '../core/thread';
 import { pm } from '../memory/controller';
 import { DRAM_LINE, FIXED_TIMING, LINE_SHIFT } from '../settings';
-import { touchListed, touchRange } from '../structures/touch';
+import { touchNeeded, touchRange } from '../structures/touch';
 import { addrColumn, addressMap } from './columns';
 import { ACCESS_BYTES, Entry, EVENT_BYTES, EventQueue } from './event-queue';
 
 // The tables of a large machine outgrow the host's own caches, and a replay that misses would wait for the host's
 // memory several times an event. Reading what the next events will need in one burst overlaps those waits.
 
-/** Of a lone thread every row is warmed, and of a queue only those that may miss, so that pays from fewer misses on. */
+/** Warming a queue pays sooner, since it leaves out the lines that the nearest cache has. */
 const LEAST_SHARE_ALONE: f64 = 0.06;
 const LEAST_SHARE_QUEUED: f64 = 0.008;
 /** More than a group of rows or a chunk of a queue has. */
@@ -44,14 +44,14 @@ function warmingPays(coming: usize, leastShare: f64): bool {
 function warmPrivateCaches(core: Core, count: i32): void {
   const inner = core.caches[LEVEL_COUNT - 2];
   for (let index = 0; index < count; index++) {
-    listHolders(lines[index]);
-    inner.listSet(lines[index]);
-    inner.listSet(lineOfTag(core.caches[0].nextVictim(lines[index])));
+    willNeedHolders(lines[index]);
+    inner.willNeedSet(lines[index]);
+    inner.willNeedSet(lineOfTag(core.caches[0].nextVictim(lines[index])));
   }
-  touchListed();
+  touchNeeded();
   for (let index = 0; index < count; index++) {
     const peers = knownHolders(lines[index]) & ~core.bit;
-    if (peers) cores[<i32>ctz(peers)].caches[LEVEL_COUNT - 2].listSet(lines[index]);
+    if (peers) cores[<i32>ctz(peers)].caches[LEVEL_COUNT - 2].willNeedSet(lines[index]);
   }
 }
 
@@ -63,14 +63,14 @@ function warmOuterTables(core: Core, count: i32): void {
     const line = lines[index];
     const victim = inner.nextVictim(line);
     // A line that misses a victim cache leaves its tags alone, and only a victim cache takes clean lines.
-    if (isVictimCache) outer.listIndex(line);
-    else outer.listSet(line);
-    outer.listSet(select<u64>(lineOfTag(victim), line, (i32(isVictimCache) | <i32>(victim & DIRTY)) !== 0));
+    if (isVictimCache) outer.willNeedIndex(line);
+    else outer.willNeedSet(line);
+    outer.willNeedSet(select<u64>(lineOfTag(victim), line, (i32(isVictimCache) | <i32>(victim & DIRTY)) !== 0));
     if (FIXED_TIMING || line & DRAM_LINE) continue;
-    listDirtyPage(line);
-    pm.listTranslation(line);
+    willNeedDirtyPage(line);
+    pm.willNeedTranslation(line);
   }
-  touchListed();
+  touchNeeded();
 }
 
 export function warmingRowsPays(rows: usize): bool {
@@ -85,10 +85,10 @@ export function warmRows(core: Core, first: usize, end: usize): void {
   for (let index = 0; index < count; index++) {
     const line = (load<u64>(addrColumn + 8 * (first + index)) >> LINE_SHIFT) | device;
     lines[index] = line;
-    inner.listSet(line);
+    inner.willNeedSet(line);
   }
-  if (!FIXED_TIMING) pm.listCalendars();
-  touchListed();
+  if (!FIXED_TIMING) pm.willNeedCalendars();
+  touchNeeded();
   warmOuterTables(core, count);
 }
 
@@ -115,10 +115,10 @@ export function warmQueue(thread: Thread, queue: EventQueue): void {
   const core = thread.core;
   const nearest = thread.nearestCache;
   for (let index = 0; index < changes; index++) {
-    nearest.listSet(lines[index]);
-    thread.arrivals.list(lines[index]);
+    nearest.willNeedSet(lines[index]);
+    thread.arrivals.willNeed(lines[index]);
   }
-  touchListed();
+  touchNeeded();
   let count = 0;
   for (let index = 0; index < changes; index++) {
     const line = lines[index];

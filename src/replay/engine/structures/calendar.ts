@@ -1,5 +1,5 @@
 import { later } from './later';
-import { listTouch } from './touch';
+import { willNeed } from './touch';
 
 const SLOT_BITS: i64 = 13;
 const SLOTS: i64 = 1 << SLOT_BITS;
@@ -56,11 +56,10 @@ export class Calendar {
     return duration === 0 ? time : this.takeSlots(time, duration);
   }
 
-  /** Lists, for `touchListed`, the slots that come next. */
-  listAhead(): void {
+  willNeedNextSlots(): void {
     let serial = max(this.listedUpTo, this.lastBooked);
     for (; serial < this.lastBooked + SLOTS_LISTED_AHEAD; serial += SLOTS_PER_HOST_LINE) {
-      listTouch(changetype<usize>(this.slot(serial)));
+      willNeed(changetype<usize>(this.slot(serial)));
     }
     this.listedUpTo = serial;
   }

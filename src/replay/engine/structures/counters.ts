@@ -1,5 +1,5 @@
 import { Table } from './table';
-import { touchListed } from './touch';
+import { touchNeeded } from './touch';
 
 // Neighbouring keys share a record, since they tend to be counted together.
 const SMALL_BITS: u64 = 5;
@@ -51,8 +51,8 @@ export class Counters {
     const batch = this.batch;
     const batched = this.batched;
     this.batched = 0;
-    for (let index = 0; index < batched; index++) this.small.list(batch[index] >> SMALL_BITS);
-    touchListed();
+    for (let index = 0; index < batched; index++) this.small.willNeed(batch[index] >> SMALL_BITS);
+    touchNeeded();
     let highest: u32 = 0;
     for (let index = 0; index < batched; index++) {
       const counter = this.smallCounter(batch[index]);

@@ -1,5 +1,5 @@
 import { hash } from './hash';
-import { listTouch } from './touch';
+import { willNeed } from './touch';
 
 /** Records for recently seen keys. A key pushes out whichever other key hashes to its place. */
 export class Recent {
@@ -27,7 +27,7 @@ export class Recent {
   }
 }
 
-/** The same for one time a key, which is 0 for a key that it does not have. */
+/** Like `Recent`, where each record is one time. A key that it does not have has the time 0. */
 export class RecentTimes {
   private readonly slots: usize;
   private readonly shift: u32;
@@ -49,9 +49,8 @@ export class RecentTimes {
     store<f64>(slot, time, 8);
   }
 
-  /** Lists the key's place for `touchListed`. */
-  @inline list(key: u64): void {
-    listTouch(this.slotOf(key));
+  @inline willNeed(key: u64): void {
+    willNeed(this.slotOf(key));
   }
 
   @inline private slotOf(key: u64): usize {

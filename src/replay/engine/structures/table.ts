@@ -1,5 +1,5 @@
 import { hash } from './hash';
-import { listTouches } from './touch';
+import { willNeedRecord } from './touch';
 
 /**
  * A hash table from 64-bit keys to records that start as zeros. A record's address holds until the next change.
@@ -42,9 +42,8 @@ export class Table {
     return slot + 8;
   }
 
-  /** Lists the key's record for `touchListed`. */
-  @inline list(key: u64): void {
-    listTouches(this.slot(hash(key) >> this.shift), this.stride);
+  @inline willNeed(key: u64): void {
+    willNeedRecord(this.slot(hash(key) >> this.shift), this.stride);
   }
 
   remove(key: u64): bool {
