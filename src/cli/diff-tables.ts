@@ -1,7 +1,7 @@
 import type { Change, Changes, Diff, ObjectDiff, SiteDiff } from '../results/compare/diff.js';
 import { type MetricName, type OwnMetric, type Unit, unitOf } from '../results/metrics.js';
 import { formatNumber } from '../support/numbers.js';
-import type { Cell, Output } from './print.js';
+import type { Cell, Output, Table } from './print.js';
 
 const SITES_SHOWN = 15;
 /** Shown even when they have not changed. */
@@ -76,14 +76,17 @@ export function diffOutput(diff: Diff, operation: string | undefined): Output {
       },
       { title: 'Objects that changed', columns: ['object', ...columns], rows: lineRows(objects) },
     ],
-    csv: {
-      columns: ['scope', 'name', 'metric', 'a', 'b', 'change'],
-      rows: [
-        ...flat('trace', '', totals),
-        ...operations.flatMap(({ name, calls, metrics }) => flat('operation', name, { calls, ...metrics })),
-        ...sites.flatMap(({ site, metrics }) => flat('site', site, metrics)),
-        ...objects.flatMap(({ site, metrics }) => flat('object', site, metrics)),
-      ],
+    // Made only on request: it has twenty rows for each operation.
+    get csv(): Table {
+      return {
+        columns: ['scope', 'name', 'metric', 'a', 'b', 'change'],
+        rows: [
+          ...flat('trace', '', totals),
+          ...operations.flatMap(({ name, calls, metrics }) => flat('operation', name, { calls, ...metrics })),
+          ...sites.flatMap(({ site, metrics }) => flat('site', site, metrics)),
+          ...objects.flatMap(({ site, metrics }) => flat('object', site, metrics)),
+        ],
+      };
     },
     summary: [
       `A: ${a.trace} on ${a.machine}`,

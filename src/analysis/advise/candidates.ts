@@ -99,7 +99,9 @@ export function candidatesOf(
   threads: number,
 ): { candidates: Candidate[]; hidden: number } {
   const inCode = survey.habits.flatMap((habits, line) =>
-    atLine(habits, reachOf(lines, line), machine, threads).map((candidate) => ({ line, candidate })),
+    atLine(habits, reachOf(lines, line), machine, threads)
+      .filter(({ count }) => count > 0)
+      .map((candidate) => ({ line, candidate })),
   );
   const paddings = survey.busyLines.shared().map((busy) => ({
     line: lines.of(busy.site),

@@ -26,10 +26,14 @@ export function unrecorded({ counts: { totals } }: Subject, metric: string): boo
 
 const indexes = new WeakMap<readonly object[], Map<string, object>>();
 
-/** A trace can have thousands of operations, and each is looked up for each metric. */
-function named<Item extends { name: string }>(items: readonly Item[], name: string): Item | undefined {
-  if (!indexes.has(items)) indexes.set(items, new Map(items.map((item) => [item.name, item])));
-  return indexes.get(items)?.get(name) as Item | undefined;
+/** A trace can have thousands of operations and sites, and each is looked up many times. A list has one kind of key. */
+function lookUp<Field extends string, Item extends Record<Field, string>>(
+  items: readonly Item[],
+  field: Field,
+  key: string,
+): Item | undefined {
+  if (!indexes.has(items)) indexes.set(items, new Map(items.map((item) => [item[field], item])));
+  return indexes.get(items)?.get(key) as Item | undefined;
 }
 
 export function operationNames({ counts }: Subject): string[] {
@@ -37,7 +41,7 @@ export function operationNames({ counts }: Subject): string[] {
 }
 
 export function operationOf({ counts }: Subject, name: string): OperationCounts | undefined {
-  return named(counts.operations, name);
+  return lookUp(counts.operations, 'name', name);
 }
 
 export function requireOperation(subject: Subject, name: string): OperationCounts {
@@ -62,7 +66,7 @@ export function metricValue(
     return counted ? countOf(counted.totals, metric) / counted.calls : null;
   }
   const { ofRun, ofOperation } = RUN_METRICS[metric];
-  const timed = run && operation !== undefined ? named(run.operations, operation) : undefined;
+  const timed = run && operation !== undefined ? lookUp(run.operations, 'name', operation) : undefined;
   return (operation === undefined ? run && ofRun?.(run) : timed && ofOperation?.(timed)) ?? null;
 }
 
@@ -97,13 +101,13 @@ export function siteValues(subject: Subject, run: Run | undefined, operation?: s
   if (!scope) return [];
   const stalled = run ? stallsBySite(run, subject.siteRules) : new Map<string, number>();
   const totalsBySite = new Map<string, Totals>(scope.sites.map(({ site, totals }) => [site, totals]));
-  const wholeBySite = new Map(subject.counts.sites.map(({ site, totals }) => [site, totals]));
   // A line can wait, as for a lock, without an event that is counted.
   const sites = new Set([...totalsBySite.keys(), ...(operation === undefined ? stalled.keys() : [])]);
   return [...sites].map((site) => {
     const weights = COUNT_NAMES.map((metric) => countOf(totalsBySite.get(site), metric) / scope.calls);
     const counts = Object.fromEntries(COUNT_NAMES.map((metric, index) => [metric, weights[index]]));
-    const share = operation === undefined ? 1 : eventsIn(totalsBySite.get(site)) / eventsIn(wholeBySite.get(site));
+    const whole = lookUp(subject.counts.sites, 'site', site)?.totals;
+    const share = operation === undefined ? 1 : eventsIn(totalsBySite.get(site)) / eventsIn(whole);
     const stall = (share * (stalled.get(site) ?? 0)) / scope.calls;
     const writes = counts.stores + counts.ntstores + counts.atomics + counts.flushes;
     return { site, weights, values: { ...counts, stall, writes } as SiteValues['values'] };
