@@ -24,7 +24,8 @@ Bool is_in_filter(Addr address) {
 void watch_in_filter(Addr start, SizeT length) {
   for (Kind kind = LOAD; kind <= STORE; kind++) {
     if (length < FILTER_LINES * LINE_BYTES) {
-      for (Addr line = line_of(start) - LINE_BYTES; line < start + length; line += LINE_BYTES) *entry_of(kind, line) |= WATCHED;
+      for (Addr line = line_of(start) - LINE_BYTES; line < start + length; line += LINE_BYTES)
+        *entry_of(kind, line) |= WATCHED;
     } else {
       for (UInt i = 0; i < FILTER_LINES; i++) filter[kind][i] |= WATCHED;
     }

@@ -8,7 +8,7 @@
 #include "trace/timing_events.h"
 
 enum { TABLES = 5, INDEX_BITS = 12, STEADY_AFTER = 400, SURE = 3, SURE_OF_USUAL = 7, REFILL_CYCLES = 14 };
-enum { HABIT_HISTORY = 0xff, HABIT_AFTER = 200 }; /* longer than any loop that the tables could count */
+enum { HABIT_HISTORY = 0xff, HABIT_AFTER = 200 }; /* more turns than any loop that the tables can count */
 #define UNSTEADY (~0UL)
 #define UNSEEN (~1UL)
 
@@ -47,9 +47,9 @@ static inline Bool is_habit(const Branch *branch, UShort outcome) {
 
 /* Says whether it would have guessed the outcome, and learns it. */
 static __attribute__((noinline)) Bool predicts(Branch *branch, UShort outcome) {
-  ULong recent = reference.history[0], context = context_of(branch);
+  ULong recent = reference.history[0], older = reference.history[1], context = context_of(branch);
   ULong keys[TABLES] = {recent & 0xf, recent & 0x7ff, recent & 0x7ffffff, recent ^ recent >> 29,
-                        (recent ^ recent >> 29) + (reference.history[1] ^ reference.history[1] >> 31) * 0x94d049bb133111eb};
+                        (recent ^ recent >> 29) + (older ^ older >> 31) * 0x94d049bb133111eb};
   Guess *entries[TABLES], *longest = NULL, *decider = &branch->usual;
   UInt next = 0;
 #pragma GCC unroll 5

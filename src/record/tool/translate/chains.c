@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Adds code that follows when each value is ready on the reference core. Registers keep that time in Valgrind's second
- * shadow state, and memory in a table like that of the taints.
- * Translated code runs about as fast as the CPU can fetch it, so whatever is known now is added up now. */
+ * shadow state, and memory in a table like that of the taints. */
 #include "translate/chains.h"
 #include "base/reference.h"
 #include "base/shadow.h"
@@ -10,6 +9,7 @@
 #include "translate/dependence.h"
 #include "translate/ir.h"
 #include "translate/latency.h"
+#include "translate/times.h"
 
 enum {
   LOAD_TICKS = 4 * TICKS,
@@ -25,16 +25,7 @@ enum {
   GROUP = 32,
   WINDOW_GROUPS = 10,
   GROUPS = 16,
-  MOST_ENDS = 64,
 };
-
-/* The later of `base + ticks` and `floor` ticks into the block. A constant has neither a base nor a floor. The latency
- * of the instruction `owner` is kept apart until another uses the value, since Valgrind makes many operations of one
- * instruction. */
-typedef struct {
-  IRExpr *base;
-  Int ticks, floor, latency, owner;
-} Time;
 
 static ULong memory_times[SHADOW_BYTES / 8];
 static UChar group_times[GROUPS][GROUP] __attribute__((aligned(8))); /* so that a count of instructions is an offset */
@@ -44,115 +35,34 @@ static struct {
   Bool known, changed;
 } registers[TRACKED_REGISTERS];
 static Time *temporaries;
-/* What `reference.finished` does not hold yet: the values that nothing in the block has used, and the latest floor. */
-static Time ends[MOST_ENDS];
-static Int end_count, end_floor;
-static IRExpr *start_on_exit; /* `reference.started`, while a way out is being written */
-static Int elapsed; /* the ticks of this block that `reference.started` holds already */
-static Int shadow, ordinal, counted, vector_instructions, units_of_instruction;
+static Int shadow, counted, vector_instructions, units_of_instruction;
 
 void start_chains(const IRSB *block, Int shadow_offset) {
   SizeT bytes = (block->tyenv->types_used + 1) * sizeof *temporaries;
   temporaries = VG_(memset)(LibVEX_Alloc(bytes), 0, bytes);
   VG_(memset)(registers, 0, sizeof registers);
   shadow = shadow_offset;
-  start_on_exit = NULL;
-  end_count = end_floor = elapsed = ordinal = counted = vector_instructions = 0;
+  start_times();
+  counted = vector_instructions = 0;
 }
 
 void start_timed_instruction(void) {
-  ordinal++;
+  pace.ordinal++;
+  pace.start_on_exit = NULL;
   units_of_instruction = 0;
 }
 
-static IRExpr *larger(IRExpr *a, IRExpr *b) {
-  return temporary(IRExpr_ITE(binary(Iop_CmpLT64S, a, b), b, a));
-}
-
 static Time instruction_start(void) {
-  return (Time){.floor = ordinal, .owner = ordinal};
+  return (Time){.floor = pace.ordinal, .owner = pace.ordinal};
 }
 
 /* For a time from outside the block, which may be long past. */
 static Time arriving(IRExpr *time) {
-  return (Time){.base = time, .floor = ordinal, .owner = ordinal};
-}
-
-static Time delayed(Time time, Int ticks) {
-  time.ticks += ticks;
-  if (time.floor) time.floor += ticks;
-  return time;
-}
-
-static Time settled(Time time) {
-  time = delayed(time, time.latency);
-  return (Time){time.base, time.ticks, time.floor, 0, ordinal};
-}
-
-static IRExpr *start_time(void) {
-  return start_on_exit ? start_on_exit : variable(Ity_I64, &reference.started);
-}
-
-/* For a reader to whom all times up to `past` ticks into the block are alike. */
-static IRExpr *value_of(Time time, Int past) {
-  time = settled(time);
-  IRExpr *value = time.base ? plus(time.base, time.ticks) : NULL;
-  if (time.floor <= past) return value ? value : word(0);
-  IRExpr *floor = plus(start_time(), time.floor - elapsed);
-  return value ? larger(value, floor) : floor;
-}
-
-static Time *end_on(const IRExpr *base) {
-  for (Int i = 0; i < end_count; i++)
-    if (ends[i].base == base) return &ends[i];
-  return NULL;
-}
-
-static void forget_end(Time used) {
-  Time *end = end_on(used.base);
-  if (end && end->ticks <= used.ticks + used.latency) *end = ends[--end_count];
-}
-
-/* A value that has only been moved was counted where it was made. */
-static Time as_end(Time time) {
-  Time done = settled(time), *end = end_on(done.base);
-  end_floor = MAX(end_floor, done.floor);
-  if (end) end->ticks = MAX(end->ticks, done.ticks);
-  else if (done.base && done.ticks > 0 && end_count < MOST_ENDS) ends[end_count++] = (Time){done.base, done.ticks};
-  return time;
-}
-
-/* As value_of, on the way out of the block: if the value is an end, its code serves for that too. */
-static IRExpr *final_value_of(Time time, Int past) {
-  time = settled(time);
-  IRExpr *value = value_of(time, past);
-  Time *end = end_on(time.base);
-  if (!end || end->ticks > time.ticks) return value;
-  *end = (Time){value};
-  if (time.floor >= end_floor) end_floor = 0;
-  return value;
-}
-
-static Time joined(Time a, Time b) {
-  if (!a.base || (b.base && b.ticks > a.ticks)) {
-    Time first = b;
-    b = a;
-    a = first;
-  }
-  IRExpr *base = b.base && b.base != a.base ? larger(a.base, plus(b.base, b.ticks - a.ticks)) : a.base;
-  return (Time){base, a.ticks, MAX(a.floor, b.floor), MAX(a.latency, b.latency), ordinal};
-}
-
-static Time later_of(Time a, Time b) {
-  if (a.base && b.base && a.base != b.base) {
-    forget_end(a);
-    forget_end(b);
-  }
-  return joined(a, b);
+  return (Time){.base = time, .floor = pace.ordinal, .owner = pace.ordinal};
 }
 
 static Time as_input(Time time) {
-  return time.owner == ordinal ? time : settled(time);
+  return time.owner == pace.ordinal ? time : settled(time);
 }
 
 static Time time_of(const IRExpr *atom) {
@@ -197,7 +107,7 @@ static Time operation_time(const IRExpr *expression, IROp op, IRExpr *a, IRExpr 
   }
   if (!time.floor && cost.latency > TICKS) time = instruction_start();
   time.latency = MAX(time.latency, cost.latency);
-  time.owner = ordinal;
+  time.owner = pace.ordinal;
   /* Valgrind moves a comparison into the instruction that uses its flags. */
   return result == Ity_I1 && b ? settled(time) : time;
 }
@@ -214,7 +124,8 @@ static Time result_time(const IRExpr *expression) {
   case Iex_Unop:
     return operation_time(expression, expression->Iex.Unop.op, expression->Iex.Unop.arg, NULL, NULL);
   case Iex_Binop:
-    return operation_time(expression, expression->Iex.Binop.op, expression->Iex.Binop.arg1, expression->Iex.Binop.arg2, NULL);
+    return operation_time(expression, expression->Iex.Binop.op, expression->Iex.Binop.arg1, expression->Iex.Binop.arg2,
+                          NULL);
   case Iex_Triop: {
     const IRTriop *triop = expression->Iex.Triop.details;
     return operation_time(expression, triop->op, triop->arg2, triop->arg3, NULL);
@@ -229,7 +140,8 @@ static Time result_time(const IRExpr *expression) {
     time.latency = MAX(time.latency, TICKS);
     return time;
   case Iex_CCall:
-    for (IRExpr **argument = expression->Iex.CCall.args; *argument; argument++) time = later_of(time, time_of(*argument));
+    for (IRExpr **argument = expression->Iex.CCall.args; *argument; argument++)
+      time = later_of(time, time_of(*argument));
     return delayed(time, TICKS);
   default:
     return time;
@@ -246,7 +158,7 @@ static void put_time(Int offset, const IRExpr *data) {
 
 static void store_time(IRExpr *address, const IRExpr *data) {
   Int forwarding = typeOfIRExpr(output->tyenv, data) > Ity_I64 ? VECTOR_FORWARDING_TICKS : FORWARDING_TICKS;
-  IRExpr *value = value_of(delayed(as_end(time_of(data)), forwarding), ordinal + LOAD_TICKS);
+  IRExpr *value = value_of(delayed(as_end(time_of(data)), forwarding), pace.ordinal + LOAD_TICKS);
   for (UInt done = 0; done < size_of(data); done += 8)
     add(IRStmt_Store(Iend_LE, shadow_entry(memory_times, address, done), value));
 }
@@ -259,7 +171,7 @@ void propagate_times(const IRStmt *statement) {
 
 static IRExpr *pass_time(Place *place, Time time) {
   place->ticks = time.base ? time.ticks : 0;
-  place->floor = time.floor - elapsed;
+  place->floor = time.floor - pace.elapsed;
   return time.base ? time.base : word(0);
 }
 
@@ -273,14 +185,6 @@ IRExpr *pass_operand_time(Place *place, const Operand *operand) {
   return pass_time(place, time);
 }
 
-static Time join_ends(void) {
-  while (end_count > 1) {
-    end_count--;
-    ends[end_count - 1] = joined(ends[end_count - 1], ends[end_count]);
-  }
-  return end_count ? (Time){ends[0].base, ends[0].ticks, end_floor} : (Time){.floor = end_floor};
-}
-
 IRExpr *pass_finish_time(Place *place) {
   return pass_time(place, join_ends());
 }
@@ -288,7 +192,7 @@ IRExpr *pass_finish_time(Place *place) {
 /* Returns NULL if nothing ends later than `past` ticks into the block. */
 static IRExpr *finish_after(Int past) {
   Time end = join_ends();
-  end_count = end_floor = 0;
+  forget_ends();
   if (!end.base && end.floor <= past) return NULL;
   IRExpr *finished = larger(value_of(end, past), variable(Ity_I64, &reference.finished));
   set_variable(&reference.finished, finished);
@@ -296,19 +200,19 @@ static IRExpr *finish_after(Int past) {
 }
 
 void publish_finish(void) {
-  finish_after(ordinal);
+  finish_after(pace.ordinal);
 }
 
 void publish_branch_time(const IRExpr *condition) {
-  start_on_exit = start_time();
-  set_variable(&reference.branch_time, final_value_of(as_end(time_of(condition)), ordinal));
+  pace.start_on_exit = start_time();
+  set_variable(&reference.branch_time, final_value_of(as_end(time_of(condition)), pace.ordinal));
 }
 
 /* What the instructions since the last way out need to start. */
 static Int ticks_to_start(void) {
-  Int ticks = MAX(ordinal - counted, vector_instructions * VECTOR_TICKS);
+  Int ticks = MAX(pace.ordinal - counted, vector_instructions * VECTOR_TICKS);
   vector_instructions = 0;
-  counted = ordinal;
+  counted = pace.ordinal;
   return ticks;
 }
 
@@ -318,23 +222,23 @@ static IRExpr *group_entry(IRExpr *instruction_count) {
 
 /* Notes when the instructions so far are done, and returns the same for those a window earlier. */
 static IRExpr *slide_window(IRExpr *instruction_count, IRExpr *finished) {
-  add(IRStmt_Store(Iend_LE, group_entry(instruction_count), finished ? finished : variable(Ity_I64, &reference.finished)));
+  if (!finished) finished = variable(Ity_I64, &reference.finished);
+  add(IRStmt_Store(Iend_LE, group_entry(instruction_count), finished));
   return temporary(IRExpr_Load(Iend_LE, Ity_I64, group_entry(plus(instruction_count, -WINDOW_GROUPS * GROUP))));
 }
 
 void save_times(IRExpr *instruction_count, IRExpr *jumps) {
   Int ticks = ticks_to_start();
-  IRExpr *started = start_on_exit = start_time();
+  IRExpr *started = pace.start_on_exit = start_time();
   for (Int number = 0; number < TRACKED_REGISTERS; number++) {
     if (registers[number].changed)
-      add(IRStmt_Put(shadow + 8 * number, final_value_of(registers[number].time, elapsed + ticks)));
+      add(IRStmt_Put(shadow + 8 * number, final_value_of(registers[number].time, pace.elapsed + ticks)));
     registers[number].changed = False;
   }
-  IRExpr *finished = finish_after(elapsed + ticks);
-  start_on_exit = NULL;
-  elapsed += ticks;
-  if (jumps && jumps->tag == Iex_Const) started = plus(started, ticks + JUMP_TICKS);
-  else if (jumps) started = binary(Iop_Add64, started, temporary(IRExpr_ITE(jumps, word(ticks + JUMP_TICKS), word(ticks))));
-  else started = plus(started, ticks);
+  IRExpr *finished = finish_after(pace.elapsed + ticks);
+  pace.start_on_exit = NULL;
+  pace.elapsed += ticks;
+  IRExpr *taken = jumps ? temporary(IRExpr_ITE(jumps, word(ticks + JUMP_TICKS), word(ticks))) : word(ticks);
+  started = binary(Iop_Add64, started, taken);
   set_variable(&reference.started, larger(started, slide_window(instruction_count, finished)));
 }

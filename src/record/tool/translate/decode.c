@@ -108,6 +108,7 @@ Operand memory_operand(const Instruction *instruction) {
   address = binary(Iop_Add64, address, word(displacement + (has_base || scaled ? 0 : operand.next)));
   if (instruction->short_address) address = binary(Iop_And64, address, word(0xffffffff));
   Int segment = instruction->segment == FS_PREFIX ? GUEST(guest_FS_CONST) : GUEST(guest_GS_CONST);
-  operand.address = instruction->segment ? binary(Iop_Add64, address, temporary(IRExpr_Get(segment, Ity_I64))) : address;
+  if (instruction->segment) address = binary(Iop_Add64, address, temporary(IRExpr_Get(segment, Ity_I64)));
+  operand.address = address;
   return operand;
 }

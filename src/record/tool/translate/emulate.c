@@ -39,7 +39,8 @@ static IRExpr *register_operand(const Instruction *instruction) {
 /* movdiri stores a register. movdir64b copies the line that its operand names to where a register points. */
 static IRExpr *move_directly(const Instruction *instruction) {
   Operand operand = memory_operand(instruction);
-  IRExpr *in_register = register_operand(instruction), *address = operand.address, *taint = widened(operand_taint(&operand));
+  IRExpr *in_register = register_operand(instruction), *address = operand.address;
+  IRExpr *taint = widened(operand_taint(&operand));
   if (instruction->class == MOVES_WORD) {
     Bool wide = (instruction->rex & REX_W) != 0;
     add(IRStmt_Store(Iend_LE, address, wide ? in_register : unary(Iop_64to32, in_register)));

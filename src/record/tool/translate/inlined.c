@@ -4,7 +4,6 @@
  * call, and ends at the caller's next store, branch or call. */
 #include "translate/inlined.h"
 #include "base/options.h"
-#include "base/origins.h"
 #include "base/thread.h"
 #include "program/calls.h"
 #include "threads/operations.h"
@@ -68,7 +67,6 @@ static Weight weigh_instruction(const IRSB *block, Int at, const Instruction *in
 
 Bool follow_inlined_operations(const IRSB *block, Int at, const Instruction *instruction) {
   Addr pc = block->stmts[at]->Ist.IMark.addr;
-  if (VG_(sizeXA)(options.operations) == 0 || is_system_code(pc)) return False;
   Weight weight = weigh_instruction(block, at, instruction);
   if (weight == NOTHING) return False;
   if (!hosts) hosts = VG_(HT_construct)("pmscope");

@@ -35,6 +35,8 @@
 
 enum { LONGEST_INSTRUCTION = 15 };
 
+static Bool may_have_inlined_operations;
+
 /* Valgrind may turn a branch round, so that it leaves the block early by going on to `following`. */
 static void before_exit(const IRStmt *exit, Addr following) {
   IRExpr *guard = exit->Ist.Exit.guard;
@@ -79,7 +81,7 @@ static Bool start_instruction(const IRSB *block, Int at) {
   if (position.is_timed && !repeats()) start_timed_instruction();
   if (position.is_timed && position.instruction.class != PLAIN) publish_finish();
   report_entry();
-  if (follow_inlined_operations(block, at, &position.instruction)) return False;
+  if (may_have_inlined_operations && follow_inlined_operations(block, at, &position.instruction)) return False;
   if (position.instruction.class == FENCES) {
     CALL(on_fence, NULL, mkIRExprVec_1(new_place(position.instruction.kind, 0)));
     if (threaded) end_turn_unless(variable(Ity_I32, &fence_mask));
@@ -118,12 +120,14 @@ static void finish_block(void) {
     jump = output->jumpkind = Ijk_Boring;
   }
   Bool is_indirect = position.is_timed && output->next->tag != Iex_Const && (jump == Ijk_Boring || jump == Ijk_Call);
-  Bool goes_on = output->next->tag == Iex_Const && output->next->Iex.Const.con->Ico.U64 - position.pc - 1 < LONGEST_INSTRUCTION;
+  Bool goes_on = output->next->tag == Iex_Const &&
+                 output->next->Iex.Const.con->Ico.U64 - position.pc - 1 < LONGEST_INSTRUCTION;
   if (is_indirect) publish_condition(output->next);
   prepare_exit(goes_on ? NULL : IRExpr_Const(IRConst_U1(True)), False);
   if (is_indirect) predict(output->next);
   if (output->next->tag != Iex_Const && (jump == Ijk_Boring || jump == Ijk_Call) && may_enter_constructor(position.pc))
-    CALL(on_pool_jump, binary(Iop_CmpNE32, variable(Ity_I32, &constructors_awaited), half_word(0)), mkIRExprVec_1(output->next));
+    CALL(on_pool_jump, binary(Iop_CmpNE32, variable(Ity_I32, &constructors_awaited), half_word(0)),
+         mkIRExprVec_1(output->next));
   if (jump == Ijk_Call) {
     CALL(on_call, NULL, mkIRExprVec_2(new_place(0, 0), get_register(RSP)));
   } else if (jump == Ijk_Ret) {
@@ -134,7 +138,8 @@ static void finish_block(void) {
     IRExpr *sp = get_register(RSP);
     CALL(on_return, binary(Iop_CmpLT64U, variable(Ity_I64, &top_sp), sp), mkIRExprVec_2(sp, word(~0UL)));
   } else if (jump == Ijk_ClientReq && output->next->tag == Iex_Const) {
-    go_on_if(RESULT_OF(on_quick_request, mkIRExprVec_2(place_with_trait(0, 0, is_pmdk(position.pc)), get_register(RAX))));
+    IRExpr *place = place_with_trait(0, 0, is_pmdk(position.pc));
+    go_on_if(RESULT_OF(on_quick_request, mkIRExprVec_2(place, get_register(RAX))));
   } else if (jump == Ijk_Sys_syscall && output->next->tag == Iex_Const) {
     if (threaded) serve_yield();
     go_on_if(RESULT_OF(intercept_syscall, mkIRExprVec_1(get_register(RAX))));
@@ -154,6 +159,7 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *
   position.is_counted = !is_annotation(block, start);
   position.is_timed = position.is_counted && options.timing && !coasts;
   position.uncounted = 0;
+  may_have_inlined_operations = VG_(sizeXA)(options.operations) > 0 && !is_system_code(start);
   position.instruction.class = PLAIN;
   start_taints(block, layout->total_sizeB);
   start_chains(block, 2 * layout->total_sizeB);

@@ -45,7 +45,8 @@ static void report_access(Kind kind, IRExpr *address, UInt size, IRExpr *guard) 
     guard = guard ? binary(Iop_And1, guard, needed) : needed;
   }
   Place *place = make_place(kind, size);
-  IRExpr *time = !position.is_timed ? word(0) : kind == LOAD ? pass_address_time(place, address) : pass_finish_time(place);
+  IRExpr *time = word(0);
+  if (position.is_timed) time = kind == LOAD ? pass_address_time(place, address) : pass_finish_time(place);
   IRExpr **arguments = mkIRExprVec_4(word((Addr)place), address, widened(taint_of(address)), time);
   if (repeats()) CALL(on_string, guard, arguments);
   else if (kind == LOAD && coasts) CALL(on_coasting_load, guard, mkIRExprVec_2(arguments[0], address));
