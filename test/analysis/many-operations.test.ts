@@ -34,7 +34,7 @@ test('the timelines of 1,000 threads are thinned, and still cover all of each', 
   const events = Array.from({ length: 40_000 }, (_, index) => ({ kind: 'mfence', thread: index % 1000, gap: 1000 }));
   const run = await replay(traceFromEvents(events), await loadMachine());
   const spans = run.detail.timelines.map(({ spans }) => spans.length);
-  expect(Math.min(...spans)).toBeGreaterThan(4);
+  expect(Math.min(...spans)).toBeGreaterThanOrEqual(4);
   expect(Math.max(...spans)).toBeLessThanOrEqual(17);
   expect(run.detail.timelines.map(({ spans }) => spans.at(-1).endNs)).toEqual(run.threads.map(({ timeNs }) => timeNs));
 });

@@ -4,7 +4,6 @@ import { LIMITS } from '../../trace/limits.js';
 import { fillSums, SLOTS } from './tally.js';
 
 /** Shared by every tally that has not needed its own yet, since a trace may have millions. */
-const NO_CELLS = new Int32Array(0);
 const NO_COUNTS = new Float64Array(0);
 const ZEROS: readonly number[] = Array(SLOTS).fill(0);
 
@@ -55,15 +54,14 @@ const call = new Float64Array(SLOTS);
 let merged = new Float64Array(0);
 
 /**
- * One thread's running tally and open calls. A call's counts are the tally's growth since it began, and its sites are
+ * The open calls of a thread. A call's counts are the growth of the thread's tally since it began, and its sites are
  * the end of a journal of (cell, count), so an event costs the same however many calls are open.
  */
-export class ThreadTally {
-  readonly total = new Float64Array(SLOTS);
-  readonly openLabels: number[] = [];
+class OpenCalls {
+  readonly labels: number[] = [];
   private totalsAtBegin = NO_COUNTS;
   private readonly journalStarts: number[] = [];
-  private cells = NO_CELLS;
+  private cells = new Int32Array(0);
   private counts = NO_COUNTS;
   private length = 0;
 
@@ -73,21 +71,21 @@ export class ThreadTally {
     this.counts[this.length++] = count;
   }
 
-  begin(label: number): void {
-    const depth = this.openLabels.length;
+  begin(label: number, total: readonly number[]): void {
+    const depth = this.labels.length;
     if (depth === LIMITS.nesting) {
       throw new InputError(`a thread has more than ${LIMITS.nesting} operations open at once; is an end missing?`);
     }
     this.totalsAtBegin = atLeast(this.totalsAtBegin, (depth + 1) * SLOTS);
-    this.totalsAtBegin.set(this.total, depth * SLOTS);
-    this.openLabels.push(label);
+    this.totalsAtBegin.set(total, depth * SLOTS);
+    this.labels.push(label);
     this.journalStarts.push(this.length);
   }
 
-  end(operation: OperationTally, cellCount: number): void {
-    this.openLabels.pop();
-    const depth = this.openLabels.length;
-    for (let slot = 0; slot < SLOTS; slot++) call[slot] = this.total[slot] - this.totalsAtBegin[depth * SLOTS + slot];
+  end(operation: OperationTally, total: readonly number[], cellCount: number): void {
+    this.labels.pop();
+    const depth = this.labels.length;
+    for (let slot = 0; slot < SLOTS; slot++) call[slot] = total[slot] - this.totalsAtBegin[depth * SLOTS + slot];
     fillSums(call);
     operation.addCall(call);
     if (depth > 0) this.mergeInnermost();
@@ -117,5 +115,37 @@ export class ThreadTally {
     this.mergeInnermost();
     this.cells = atLeast(this.cells, 4 * this.length + 8);
     this.counts = atLeast(this.counts, this.cells.length);
+  }
+}
+
+const NO_LABELS: readonly number[] = [];
+const MOST_SPARE = 64;
+/** Of threads that are between calls. Most threads of a trace that has thousands will never make another. */
+const spare: OpenCalls[] = [];
+
+/** One thread's running tally. */
+export class ThreadTally {
+  readonly total = [...ZEROS];
+  private open: OpenCalls | undefined;
+
+  get openLabels(): readonly number[] {
+    return this.open?.labels ?? NO_LABELS;
+  }
+
+  note(cell: number, count: number): void {
+    this.open?.note(cell, count);
+  }
+
+  begin(label: number): void {
+    this.open ??= spare.pop() ?? new OpenCalls();
+    this.open.begin(label, this.total);
+  }
+
+  end(operation: OperationTally, cellCount: number): void {
+    const open = this.open as OpenCalls;
+    open.end(operation, this.total, cellCount);
+    if (open.labels.length > 0) return;
+    this.open = undefined;
+    if (spare.length < MOST_SPARE) spare.push(open);
   }
 }

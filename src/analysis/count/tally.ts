@@ -13,7 +13,7 @@ export const NT_BYTES = Kind.Msync + 3;
 const DERIVED: Partial<Record<Metric, number>> = { flushes: FLUSHES, fences: FENCES, ntBytes: NT_BYTES };
 const SLOT_OF = METRICS.map((metric) => (KIND_BY_NAME.get(metric) ?? DERIVED[metric]) as number);
 
-export function fillSums(tally: Float64Array): void {
+export function fillSums(tally: Float64Array | number[]): void {
   tally[FLUSHES] = tally[Kind.Clflush] + tally[Kind.Clflushopt] + tally[Kind.Clwb] + tally[Kind.Flush];
   tally[FENCES] = tally[Kind.Sfence] + tally[Kind.Mfence];
 }

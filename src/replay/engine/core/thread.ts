@@ -1,6 +1,7 @@
 import { Cause, Slot } from '../../codes';
 import { Cache } from '../caches/cache';
 import { Core } from '../caches/levels';
+import { MOST_CORES } from '../caches/sockets';
 import { onStall, setting } from '../host';
 import { chargeSite, Timeline } from '../metrics/profile';
 import { CHAINS, CYCLE_NS, count, flag, INSTRUCTION_NS, WATCHES_STALLS } from '../settings';
@@ -23,6 +24,10 @@ export const WRITE_BUFFERS: i32 = count('cpu.writeCombiningBuffers');
 export const FLUSH_HOLDS_LINE: bool = flag('flush.holdsLine');
 export const FENCE_HISTORY = 16;
 
+/** From this thread on, each uses the TLB and prefetchers of its core's first thread. Its own would take 30 KB. */
+const CROWD_FROM = 256;
+const firstOnCore = new StaticArray<Thread | null>(MOST_CORES);
+
 /** A hardware thread: its clock, and the state of its pipeline that the other files in this folder act on. */
 export class Thread {
   instructions: f64 = 0;
@@ -33,7 +38,7 @@ export class Thread {
   private stalledNs: f64 = 0;
   site: u32 = 0;
   readonly account: StaticArray<f64> = new StaticArray<f64>(Slot.Count);
-  readonly timeline: Timeline = new Timeline();
+  readonly timeline: Timeline;
   readonly openOperations: f64[] = [];
   readonly nearestCache: Cache;
   readonly pipeline: Pipeline;
@@ -60,16 +65,16 @@ export class Thread {
   readonly loadDoneAt: StaticArray<f64> = new StaticArray<f64>(256);
   readonly loadLines: StaticArray<u64> = new StaticArray<u64>(256);
   /** When recently requested lines arrive. */
-  readonly arrivals: RecentTimes = new RecentTimes(9);
+  readonly arrivals: RecentTimes;
   readonly fillBuffers: Pool;
   readonly ownershipRequests: Pool;
   ownershipAllowedAt: f64 = 0;
   lastMiss: u64 = u64.MAX_VALUE;
   lastMissReleasedAt: f64 = 0;
   readonly prefetchBuffers: Pool;
-  readonly streams: Streams = new Streams();
-  readonly strides: Strides = new Strides();
-  readonly tlb: Tlb = new Tlb();
+  readonly streams: Streams;
+  readonly strides: Strides;
+  readonly tlb: Tlb;
 
   /** When the youngest entry leaves the store buffer, and what holds it up. */
   commitAt: f64 = 0;
@@ -87,7 +92,7 @@ export class Thread {
   writesDoneAt: f64 = 0;
   writesReleasedAt: f64 = 0;
   /** When recent flushes are done, on a machine where a line cannot be written or flushed until then. */
-  readonly flushes: RecentTimes = new RecentTimes(8);
+  readonly flushes: RecentTimes;
   unfencedWrites: bool = false;
   /** Whether a flush was dropped since the last fence because its memory is not cached. */
   flushDropped: bool = false;
@@ -102,12 +107,21 @@ export class Thread {
     readonly core: Core,
   ) {
     const pipeline = pipelineFor(core);
+    const isOfCrowd = order >= CROWD_FROM;
+    const lender = isOfCrowd ? firstOnCore[core.index] : null;
+    this.tlb = lender ? lender.tlb : new Tlb();
+    this.streams = lender ? lender.streams : new Streams();
+    this.strides = lender ? lender.strides : new Strides();
+    this.arrivals = lender ? lender.arrivals : new RecentTimes(9);
+    this.flushes = lender ? lender.flushes : new RecentTimes(8);
+    this.timeline = new Timeline(isOfCrowd);
     this.nearestCache = core.caches[0];
     this.pipeline = pipeline;
     this.fillBuffers = pipeline.fillBuffers;
     this.ownershipRequests = pipeline.ownershipRequests;
     this.prefetchBuffers = pipeline.prefetchBuffers;
     this.writeBuffers = pipeline.writeBuffers;
+    if (!firstOnCore[core.index]) firstOnCore[core.index] = this;
   }
 
   @inline busyNs(): f64 {

@@ -26,6 +26,7 @@ export function reportSites(): void {
 }
 
 const SAMPLES: u32 = 64;
+const BRIEF_SAMPLES: u32 = 8;
 const MOST_REPORTED: u32 = 256 * SAMPLES;
 
 /** Copies of a thread's account over time. When they fill up, every other one goes and the interval doubles. */
@@ -33,11 +34,18 @@ export class Timeline {
   dueAt: f64 = 0;
   private intervalNs: f64 = 16;
   private taken: u32 = 0;
-  private readonly samples: usize = heap.alloc(SAMPLES * ACCOUNT_BYTES);
+  private readonly capacity: u32;
+  private readonly samples: usize;
+
+  constructor(isBrief: bool) {
+    const capacity = isBrief ? BRIEF_SAMPLES : SAMPLES;
+    this.capacity = capacity;
+    this.samples = heap.alloc(capacity * ACCOUNT_BYTES);
+  }
 
   sample(account: usize, now: f64): void {
-    if (this.taken === SAMPLES) {
-      this.taken = SAMPLES / 2;
+    if (this.taken === this.capacity) {
+      this.taken = this.capacity / 2;
       this.intervalNs = max(2 * this.intervalNs, now / this.taken);
       for (let kept: u32 = 0; kept < this.taken; kept++)
         memory.copy(this.at(kept), this.at(2 * kept + 1), ACCOUNT_BYTES);
