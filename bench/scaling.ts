@@ -50,7 +50,7 @@ export async function* scaling(bench: Bench): AsyncIterable<Figure> {
   yield timeRatio('40 threads / 1', many, one, { atMost: 1.5 });
   yield memory('40 threads', many);
 
-  const sweep = [...PMSCOPE, 'replay', oneThread, '--set', 'pm.dimms=1,2,4,6', '--set', 'cpu.ghz=2,3'];
+  const sweep = [...PMSCOPE, 'replay', trace, '--set', 'pm.dimms=1,2,4,6', '--set', 'cpu.ghz=2,3'];
   const { oneCore, twoCores } = bench.rounds({
     oneCore: () => bench.once(['taskset', '-c', '0', ...sweep]),
     twoCores: () => bench.once(['taskset', '-c', '0,1', ...sweep]),
