@@ -56,12 +56,18 @@ let chargedPartials: f64 = 0;
 // @inline
 export function chargeMedia(thread: Thread): void {
   const traffic = pm.traffic;
-  thread.account[Slot.MediaRead] += (traffic.blocksRead - chargedReads) * pm.settings.blockBytes;
-  thread.account[Slot.MediaWrite] += (traffic.blocksWritten - chargedWrites) * pm.settings.blockBytes;
-  chargeBlocksRead(thread.site, traffic.blocksRead - chargedReads - (traffic.partialBlocks - chargedPartials));
-  chargedPartials = traffic.partialBlocks;
-  chargedReads = traffic.blocksRead;
-  chargedWrites = traffic.blocksWritten;
+  const account = thread.account;
+  const blockBytes = pm.settings.blockBytes;
+  const read = traffic.blocksRead;
+  const written = traffic.blocksWritten;
+  const partial = traffic.partialBlocks;
+  const newlyRead = read - chargedReads;
+  account[Slot.MediaRead] += newlyRead * blockBytes;
+  account[Slot.MediaWrite] += (written - chargedWrites) * blockBytes;
+  chargeBlocksRead(thread.site, newlyRead - (partial - chargedPartials));
+  chargedReads = read;
+  chargedWrites = written;
+  chargedPartials = partial;
 }
 
 /** Returns when the line has reached the core. */
