@@ -3,18 +3,18 @@ import { writeTrace } from '../src/trace/arrow/writer.js';
 import { type Bench, type Cost, type Figure, memory, PMSCOPE, timeRatio } from './bench.js';
 import { DIMENSIONS, type Dimension, growthTrace } from './growth-traces.js';
 
-const N = 3000;
+const N = 2000;
 const MANY_OPERATIONS = 100_000;
 const BUDGET = 'limits:\n  - operation: "*"\n    flushes: 2\n    p99: 1ms\n';
 
-/** `import` reads what `export` has just written. */
+/** Each further fix would be one more replay of the same kind. `import` reads what `export` has just written. */
 const COMMANDS: Record<string, (trace: string) => string[]> = {
   count: (trace) => [trace],
   replay: (trace) => [trace],
   check: (trace) => [trace],
-  advise: (trace) => [trace],
+  advise: (trace) => [trace, '--limit', '1'],
   crash: (trace) => [trace, '--budget', '100'],
-  report: (trace) => [trace, '-o', 'growth.html'],
+  report: (trace) => [trace, '--fixes', '1', '-o', 'growth.html'],
   diff: (trace) => [trace, trace, '-m', 'optane-100', '-m', 'dram'],
   budget: (trace) => ['growth-budget.yaml', trace],
   export: (trace) => [trace, '--format', 'csv', '-o', `${trace}.csv`],
