@@ -4,7 +4,7 @@ import { isLibrary, type SiteRules } from '../trace/sites.js';
 
 // What only the whole recording can tell about its sites.
 
-/** The program's own frames in some stacks, by their text. */
+/** The program's own frames in some stacks or pieces of stacks, by their text. */
 function ownFrames(stacks: Iterable<string>): Map<string, Frame> {
   const texts = new Set<string>();
   for (const stack of stacks) for (const text of stack.split('\n')) texts.add(text);

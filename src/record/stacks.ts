@@ -61,6 +61,7 @@ export class Stacks {
     const frames = lines.map((line): Frame => {
       const [, name = '???', file, number] = DESCRIPTION.exec(line) ?? [];
       const unnamed = system || file ? undefined : `0x${offset.toString(16)}`;
+      this.hasRelativePaths ||= file?.startsWith(`${this.cwd}/`) ?? false;
       return {
         function: NO_NAME.has(name) ? unnamed : name.replace(/@@?[A-Z_]+[\d.]+$/, ''),
         file: file && this.shortened(file),
@@ -110,11 +111,9 @@ export class Stacks {
   }
 
   private shortened(file: string): string {
-    const known = this.shortPaths.get(file);
-    if (known !== undefined) return known;
-    this.hasRelativePaths ||= file.startsWith(`${this.cwd}/`);
-    this.shortPaths.set(file, shortPath(file, this.cwd));
-    return this.shortened(file);
+    const short = this.shortPaths.get(file) ?? shortPath(file, this.cwd);
+    this.shortPaths.set(file, short);
+    return short;
   }
 
   private asCaller(node: number): string {
