@@ -2,7 +2,7 @@
 // `pmscope`: what the everyday commands do. A name that is exported stays exported.
 
 export { type AdviseOptions, advise } from './analysis/advise/advise.js';
-export type { Advice, AdviceResult, Change, Repair } from './analysis/advise/result.js';
+export type { Advice, AdviceResult, Change, CurvePoint, PlacementAdvice, Repair } from './analysis/advise/result.js';
 export { type CheckOptions, check } from './analysis/check/check.js';
 export type { CheckResult, Finding } from './analysis/check/result.js';
 export { RULES, type RuleName } from './analysis/check/rules.js';
@@ -12,6 +12,7 @@ export type { Suppression } from './analysis/check/suppressions.js';
 export {
   type Counts,
   count,
+  type ObjectCounts,
   type OperationCounts,
   type SiteCounts,
   type StackCounts,
@@ -39,7 +40,7 @@ export { type RecordedTrace, type Recording, type RecordOptions, record } from '
 export type { CauseName, StallNs } from './replay/causes.js';
 export type { ReplayObserver } from './replay/observer.js';
 export { type ReplayOptions, replay, replayAll } from './replay/replay.js';
-export type { CacheResult, OperationResult, Run, RunDetail } from './replay/run.js';
+export type { CacheResult, ObjectResult, OperationResult, PlacementResult, Run, RunDetail } from './replay/run.js';
 export { demo } from './report/demo.js';
 export { type ReportOptions, type ReportResult, report } from './report/report.js';
 export { type BudgetCheck, type BudgetResult, checkBudget } from './results/budget/budget.js';

@@ -13,6 +13,9 @@ export const SPACE_OF_MODE: Record<CachingMode, Space> = {
   adaptive: Space.Adaptive,
 };
 
+/** The default of `placement.dramCapacity`. The schema is too slow to load for it. */
+const NO_DRAM_LIMIT = 2 ** 50;
+
 /** Decides how a machine treats each region of a trace. */
 export class RegionSpaces {
   /** For what lies in no region of PM. Under a placement, each event that is in DRAM says so itself. */
@@ -39,7 +42,7 @@ export class RegionSpaces {
 
   warnings(): string[] {
     const { name, placement } = this.machine;
-    const limitsNothing = !hasPlacement(this.machine) && placement?.dramCapacity < 2 ** 50;
+    const limitsNothing = !hasPlacement(this.machine) && placement?.dramCapacity < NO_DRAM_LIMIT;
     return [
       ...this.modes.warnings(),
       ...(limitsNothing ? ['placement.dramCapacity needs a placement.policy, or nothing moves to DRAM'] : []),
