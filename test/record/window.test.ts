@@ -97,6 +97,17 @@ test.each([
   }
 });
 
+test('two threads that coast through a long --skip open the window at the right call', async () => {
+  const command = [await buildProgram('long_skip'), file('pool')];
+  const { trace, op } = await recorded(command, file('a.arrow'), { skip: 1500, calls: 100 });
+  expect(op('op_add')).toMatchObject({ calls: 100, totals: { load: 100, store: 100, clwb: 100, sfence: 100 } });
+  const stores = (await allEvents(trace)).filter(({ kind }) => kind === 'store');
+  expect(stores.map(({ value }) => Number(value))).toEqual(Array.from({ length: 100 }, (_, call) => 1501 + call));
+  // Each store is ready once its load is back, which coasting code would not know.
+  expect(Math.min(...stores.map(({ wait }) => wait))).toBeGreaterThan(2);
+  expect(errorsOf(await check(trace))).toEqual([]);
+});
+
 test.each([1, 2])('a window blames nothing that the whole run does not, with seed %i', async (seed) => {
   const command = [build('record/programs/random_window.c', '-O1'), file('pool'), `${seed}`];
   const inOperations = async (onlyOps) => {
