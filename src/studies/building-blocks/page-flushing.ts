@@ -84,7 +84,7 @@ function copyClaims(scaling: Point[], fromPm: number, unfenced: number): Claim[]
       published: [3, 4],
       predicted: 100 * (alone('checksum') / alone('cow-pvn') - 1),
       cause:
-        "The model's checksum adds instructions that leave room for fewer reads from DRAM in the reorder window. That costs more than the barrier that it saves.",
+        "In the model the checksum's instructions are not hidden behind the writes, and they leave room for fewer reads in the reorder window. That costs more than the barrier that is saved.",
     }),
   ];
 }

@@ -91,6 +91,7 @@ export async function updateSpeeds(machine: Machine | string): Promise<Findings>
     predicted: `${led.length} of ${SIZES.length}`,
     holds: led.length === SIZES.length,
     trend: led.length > SIZES.length / 2,
+    cause: 'At 16 B a copy-on-write item is one line too, and the two are read at the same speed.',
   });
   return {
     claims: [...(await Promise.all(gains)), readClaim],
