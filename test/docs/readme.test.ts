@@ -106,7 +106,7 @@ test('the API page lists each name under its own entry point', async () => {
 test('every link in the README and the docs leads to a file and a heading', () => {
   const pages = [
     'README.md',
-    ...readdirSync(packagePath('docs'))
+    ...readdirSync(packagePath('docs'), { recursive: true })
       .filter((name) => name.endsWith('.md'))
       .map((name) => `docs/${name}`),
   ];
