@@ -7,7 +7,7 @@ import { query } from '../../src/results/query.js';
 import { withStore } from '../../src/results/store/store.js';
 import { packagePath } from '../../src/support/package.js';
 import { pmscope, scratch } from '../support/harness.js';
-import { useBrowser } from './browser.js';
+import { cardOf, useBrowser } from './browser.js';
 import { program } from './program.js';
 
 const path = scratch();
@@ -50,6 +50,8 @@ describe('its page', () => {
     const page = await open(path('reports', 'demo.html'));
     expect(await page.textContent('.lead')).toMatch(/is the costliest operation: it takes .* on optane-100/);
     expect(await page.locator('ol li').count()).toBeGreaterThan(0);
+    expect(await cardOf(page, 'examples/ledger/ledger.c').textContent()).toContain('Unchanged since the recording');
+    expect(await cardOf(page, 'Time against DRAM').locator('.mark-symbol.role-mark path').count()).toBeGreaterThan(3);
     expect(await page.locator('.figure:not(:has(.role-mark > *))').count()).toBe(0);
   });
 });

@@ -41,9 +41,9 @@ test('the objects have their counts, and the curve ends at replays of the placem
   const { data, files } = await report({ ...options, ...output, traces: [trace], dramBudget: 2 * INDEX, fixes: 0 });
   expect(files).toContain(path('charts/time-against-dram.svg'));
   const page = reportPage(data);
-  expect(blockOf(page, 'Objects').rows.map((row) => row.slice(0, 8))).toEqual([
-    ['make_index (kv.c:2)', 'heap', 'PM', 1, INDEX, 1000, 10, 10],
-    ['make_array (kv.c:3)', 'heap', 'PM', 1, ARRAY, 100, 10, 10],
+  expect(blockOf(page, 'Objects').rows.map((row) => row.toSpliced(1, 1).slice(0, 6))).toEqual([
+    ['make_index (kv.c:2)', INDEX, 1, 1000, 10, 10],
+    ['make_array (kv.c:3)', ARRAY, 1, 100, 10, 10],
   ]);
   expect(blockOf(page, 'kv.c').lines[1].notes[0].text).toMatch(/^1 allocation, with at most 64.KiB live/);
 

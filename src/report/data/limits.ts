@@ -6,8 +6,8 @@ import type { Trace } from '../../trace/trace.js';
 
 /** A report holds several replays and analyses at once, so it takes less than the commands that make one each. */
 const REPORT_LIMITS = {
-  'distinct operations': 20_000,
-  threads: 20_000,
+  'distinct operations': 50_000,
+  threads: 50_000,
   'call stacks': 500_000,
   'allocations and mappings live at once': 2_000_000,
 } as const;

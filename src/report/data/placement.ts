@@ -18,6 +18,15 @@ export interface CurveRequest {
   replays: number;
 }
 
+/** With room for a whole pool, that would be the first move, and the curve would not show the objects in it. */
+function belowEveryPool(objects: readonly ObjectCounts[]): number {
+  const pools = new Set(objects.map(({ within }) => within));
+  return objects.reduce(
+    (least, { site, peakBytes }) => (pools.has(site) ? Math.min(least, Math.max(0, peakBytes - 1)) : least),
+    Infinity,
+  );
+}
+
 /** The curve of time against DRAM, where it was asked for, or is cheap and has more to it than one mapping. */
 export async function placementOf(
   trace: Trace,
@@ -31,7 +40,7 @@ export async function placementOf(
   const affordable = Math.min(MOST_OBJECTS_UNASKED, Math.floor((replays - OTHER_REPLAYS) / 2));
   const hasChoice = objects.filter(({ memory }) => memory !== 'dram').length > 1;
   if (!isAsked && (affordable < 1 || !hasChoice)) return { notes: [] };
-  const options = isAsked ? { dramBudget } : { dramBudget: Infinity, limit: affordable };
+  const options = isAsked ? { dramBudget } : { dramBudget: belowEveryPool(objects), limit: affordable };
   const { placement, notes } = await advisePlacement(trace, machine, options);
   const named = (sites: string[]): string[] => [
     ...sites.slice(0, MOST_NAMED).map((site) => readable(site)),

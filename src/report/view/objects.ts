@@ -37,30 +37,39 @@ function stallChart({ run }: Focus, all: readonly CostedObject[]): Block[] {
     rows,
     label: 'site',
     value: unit.name,
-    title: `Stall time in the whole trace (${unit.name})`,
+    title: `Stall time (${unit.name})`,
     colour: colourByGroup(rows),
     text: (time) => formatShare((time * unit.size) / run.stalledNs).replace('under ', '<'),
   });
-  const caption = `What ${run.machine} waits for each object, and its share of all stalls.`;
+  const caption = `Over the whole trace on ${run.machine}, with each object's share of all stalls.`;
   return [{ type: 'figure', title: 'Stalls by object', caption, spec }];
 }
 
-function table({ trace, run }: Focus, all: readonly CostedObject[]): Table {
-  const cut = ` The costliest ${shortNumber(all.length)} of ${counted(trace.objectCount, 'object')}.`;
+function tableCaption({ trace, run }: Focus): string {
+  const { objects: shown, objectCount } = trace;
+  return [
+    'An object is all that one line allocates or maps, and its size is the most that was live at once.',
+    shown.some(({ kind }) => kind === 'pool') && "A mapping's accesses are those outside the objects in it.",
+    `Stalls and media bytes are on ${run.machine}.`,
+    objectCount > shown.length && `The costliest ${shortNumber(shown.length)} of ${counted(objectCount, 'object')}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function table(focus: Focus, all: readonly CostedObject[]): Table {
   return {
     type: 'table',
     title: 'Objects',
-    caption:
-      `An object is all that one line allocates or maps, and its size is the most that was live at once. ` +
-      `Stalls and media bytes are on ${run.machine}.${trace.objectCount > all.length ? cut : ''}`,
+    caption: tableCaption(focus),
     columns: [
-      ...['object', 'kind', 'recorded in', 'allocations', 'size (B)', 'loads', 'stores', 'flushes'],
-      ...['stalled (ns)', 'media read (B)', 'media written (B)'],
+      ...['object', 'stalled (ns)', 'size (B)', 'allocations', 'loads', 'stores', 'flushes'],
+      ...['media read (B)', 'media written (B)', 'kind', 'recorded in'],
     ],
     rows: all.map(({ site, kind, memory, allocations, peakBytes, loads, stores, flushes, cost, stalledNs }) => [
-      ...[site, kind, MEMORIES[memory], allocations, peakBytes],
+      ...[site, cost && stalledNs, peakBytes, allocations],
       ...[loads, stores, flushes].map((count) => count ?? 'not recorded'),
-      ...(cost ? [stalledNs, cost.readBytes, cost.writeBytes] : []),
+      ...[cost?.readBytes, cost?.writeBytes, kind, MEMORIES[memory]],
     ]),
     shown: 10,
   };

@@ -1,9 +1,8 @@
-import { byteUnit, counted, formatShare, timeUnit } from '../../support/numbers.js';
-import type { Block, Figure, List, ListItem } from '../blocks.js';
-import { COLOURS } from '../chart-style.js';
+import { counted, formatShare } from '../../support/numbers.js';
+import type { Block, List, ListItem } from '../blocks.js';
 import { bytes, duration } from '../format.js';
 import type { PlacementNote } from '../object-model.js';
-import { quantity, tips } from './charts.js';
+import { dramCurve } from './dram-curve.js';
 import type { Focus } from './focus.js';
 
 const SHOWN = 4;
@@ -26,47 +25,6 @@ function verdict({ objects, budgetBytes, dramBytes, timeNs, curve }: PlacementNo
   const saving = `${duration(beforeNs)} to ${duration(timeNs)}, ${formatShare(1 - timeNs / beforeNs)} less`;
   const risk = objects.some(({ durability }) => RISKS[durability]) ? ' It changes what survives a crash.' : '';
   return `Moving ${moved} to ${bytes(dramBytes)} of DRAM takes the whole trace on ${machine} from ${saving}.${risk}`;
-}
-
-function curveFigure({ curve, budgetBytes }: PlacementNote, machine: string): Figure {
-  const mostBytes = Math.max(...curve.map(({ dramBytes }) => dramBytes));
-  const [space, time] = [byteUnit(mostBytes), timeUnit(Math.max(...curve.map(({ timeNs }) => timeNs)))];
-  const [x, y] = [`DRAM (${space.name})`, `time (${time.name})`];
-  const rows = curve.map(({ dramBytes, timeNs, added, chosen }) => ({
-    [x]: dramBytes / space.size,
-    [y]: timeNs / time.size,
-    adds: added.join(', ') || 'nothing',
-    advised: chosen,
-  }));
-  const isAdvised = [{ filter: 'datum.advised' }];
-  const budget = {
-    data: { values: [{ [x]: (budgetBytes ?? 0) / space.size }] },
-    mark: { type: 'rule', strokeDash: [4, 4], opacity: 0.6, tooltip: null },
-    encoding: { x: quantity(x, `DRAM spent (${space.name})`) },
-  };
-  const showsBudget = budgetBytes !== null && budgetBytes <= mostBytes;
-  const points = {
-    data: { values: rows },
-    encoding: {
-      x: quantity(x, `DRAM spent (${space.name})`),
-      y: quantity(y, `Time of the whole trace (${time.name})`),
-    },
-    layer: [
-      // Steps, since part of an object's size buys nothing.
-      { mark: { type: 'line', interpolate: 'step-after', strokeWidth: 2, tooltip: null } },
-      { mark: { type: 'point', filled: true, size: 70, opacity: 1 }, encoding: { tooltip: tips(rows, x, y, 'adds') } },
-      { transform: isAdvised, mark: { type: 'point', size: 260, color: COLOURS.orange, opacity: 1, tooltip: null } },
-    ],
-  };
-  return {
-    type: 'figure',
-    title: 'Time against DRAM',
-    caption:
-      `Each point is a replay on ${machine} with more objects in DRAM. The ring marks the chosen one` +
-      `${showsBudget ? ', and the dashed line the budget' : ''}.`,
-    half: true,
-    spec: { height: 220, layer: [points, ...(showsBudget ? [budget] : [])] },
-  };
 }
 
 function movedItem({ site, bytes: size, savedNs, durability }: PlacementNote['objects'][number]): ListItem {
@@ -93,7 +51,7 @@ function moves(advice: PlacementNote, machine: string): List {
   const items = advice.objects.map(movedItem);
   return {
     type: 'list',
-    title: advice.budgetBytes === null ? 'What unlimited DRAM would buy' : 'What to move to DRAM',
+    title: advice.budgetBytes === null ? 'What DRAM would buy' : 'What to move to DRAM',
     caption: verdict(advice, machine),
     half: advice.curve.length > 1,
     items: items.length > 0 ? [...items, { title: 'To replay this placement', code: placeFlags(advice) }] : [],
@@ -108,7 +66,7 @@ export function placement(focus: Focus): Block[] {
   if (!found) return [hint];
   const { advice, machine } = found;
   return [
-    ...(advice.curve.length > 1 ? [curveFigure(advice, machine)] : []),
+    ...(advice.curve.length > 1 ? [dramCurve(advice, machine)] : []),
     moves(advice, machine),
     ...(advice.budgetBytes === null ? [hint] : []),
   ];
