@@ -37,7 +37,7 @@ const WIDENINGS = {
 test.for(Object.keys(WIDENINGS))('an endless trace of ever more %s is refused, and leaves nothing', async (what) => {
   const files = { db: path('runs.db'), output: path('wide.html') };
   await expect(report({ traces: [steps(Infinity, WIDENINGS[what])], ...files })).rejects.toThrow(
-    new RegExp(`^wide has more than the [\\d,]+ ${what} that a report takes`),
+    new RegExp(`^wide has more than a report's limit of [\\d,]+ ${what};`),
   );
   expect(Object.values(files).filter((file) => existsSync(file))).toEqual([]);
 });

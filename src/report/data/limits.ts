@@ -1,24 +1,25 @@
 import { breathe } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { shortNumber } from '../../support/numbers.js';
+import { sum } from '../../support/statistics.js';
 import { Kind } from '../../trace/kinds.js';
 import type { Trace } from '../../trace/trace.js';
 
-/** A report holds several replays and analyses at once, so it takes less than the commands that make one each. */
-const REPORT_LIMITS = {
-  'distinct operations': 50_000,
-  threads: 50_000,
-  'call stacks': 500_000,
-  'allocations and mappings live at once': 2_000_000,
+/**
+ * The ways in which a trace can be wide. A report holds several replays and analyses at once, so it takes at most
+ * `limit`. Each one beyond the `usual` number costs a replay about as much time or memory as so many `events`.
+ */
+const WIDTHS = {
+  operations: { name: 'distinct operations', limit: 50_000, usual: 1000, events: 500 },
+  threads: { name: 'threads', limit: 50_000, usual: 100, events: 10_000 },
+  stacks: { name: 'call stacks', limit: 100_000, usual: 20_000, events: 1000 },
+  live: { name: 'allocations and mappings live at once', limit: 2_000_000, usual: 100_000, events: 50 },
 } as const;
 
 const TAKES = new Set([Kind.Alloc, Kind.PoolAlloc, Kind.Region]);
 const GIVES_BACK = new Set([Kind.Free, Kind.PoolFree, Kind.Unmap]);
 
-type Extent = Record<keyof typeof REPORT_LIMITS, number>;
-
-/** What a replay spends on a thread and on a distinct operation, counted in the events that take as long. */
-const [EVENTS_A_THREAD, EVENTS_AN_OPERATION] = [5000, 300];
+type Width = keyof typeof WIDTHS;
 
 export interface WeighedTrace {
   trace: Trace;
@@ -26,19 +27,23 @@ export interface WeighedTrace {
   work: number;
 }
 
-function refuseBeyond(name: string, extent: Extent): void {
-  const [what, most] = Object.entries(REPORT_LIMITS).find(([key, limit]) => extent[key as keyof Extent] > limit) ?? [];
-  if (most === undefined) return;
-  throw new InputError(
-    `${name} has more than the ${shortNumber(most)} ${what} that a report takes; ` +
-      'record less of the program, or use count, replay and check',
-  );
+/** What the trace's width adds to a replay, in events. Throws beyond a limit. */
+function workOfWidth(trace: Trace, counts: Record<Width, number>): number {
+  const works = (Object.keys(WIDTHS) as Width[]).map((width) => {
+    const { name, limit, usual, events } = WIDTHS[width];
+    if (counts[width] <= limit) return events * Math.max(0, counts[width] - usual);
+    throw new InputError(
+      `${trace.name} has more than a report's limit of ${shortNumber(limit)} ${name}; ` +
+        'record less of the program, or use count, replay and check',
+    );
+  });
+  return sum(works);
 }
 
 /** Reads a trace once, cheaply, and refuses it as soon as it passes a limit. */
 export async function weighTrace(trace: Trace): Promise<WeighedTrace> {
   const [operations, threads] = [new Set<number>(), new Set<number>()];
-  let [events, live, mostLive, lastThread] = [0, 0, 0, -1];
+  let [events, work, live, mostLive, lastThread] = [0, 0, 0, 0, -1];
   for await (const { length, kind, label, thread } of trace.batches({ values: false })) {
     for (let row = 0; row < length; row++) {
       if (thread[row] !== lastThread) {
@@ -50,14 +55,10 @@ export async function weighTrace(trace: Trace): Promise<WeighedTrace> {
       else if (TAKES.has(kind[row])) mostLive = Math.max(mostLive, ++live);
       else if (GIVES_BACK.has(kind[row])) live = Math.max(0, live - 1);
     }
-    refuseBeyond(trace.name, {
-      'distinct operations': operations.size,
-      threads: threads.size,
-      'call stacks': trace.sites.strings.length - 1,
-      'allocations and mappings live at once': mostLive,
-    });
     events += length;
+    const stacks = trace.sites.strings.length - 1;
+    work = events + workOfWidth(trace, { operations: operations.size, threads: threads.size, stacks, live: mostLive });
     await breathe();
   }
-  return { trace, work: events + EVENTS_A_THREAD * threads.size + EVENTS_AN_OPERATION * operations.size };
+  return { trace, work };
 }
