@@ -1,6 +1,6 @@
 export const MOST_THREADS = 512;
 
-/** One row of a measurement table. docs/accuracy.md describes the columns. */
+/** One row of a measurement table. docs/calibrating.md describes the columns. */
 export interface Measurement {
   id: string;
   machine: string;
