@@ -7,6 +7,9 @@ sourced:
   # An idle chase in this host's DRAM takes 182 ns.
   dram.readNs: 170
 assumed:
+  # As `pmscope probe` measures them on a core of this generation.
+  cpu.width: 6.75
+  cpu.mispredictCycles: 22
   cpu: { ghz: 3.7, ipc: 4, reorderWindow: 448, storeBuffer: 104, prefetch: { distance: 256, pageBytes: 2MiB } }
   caches: { l2: { size: 1MiB, ways: 16 }, l3: { size: 32MiB, ways: 16 } }
   flush: { latencyNs: 50, turnaroundNs: 0 }
