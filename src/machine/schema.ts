@@ -29,7 +29,7 @@ const cpu = z.strictObject({
     .max(100)
     .default(0)
     .describe(
-      'The same for a recording, when no chain or branch holds it up. With 0, or after a change of `ipc` alone, `ipc` applies',
+      'Instructions per cycle for a trace with chains, while none holds the core up. Set it to 0, or set `ipc` without it, to use `ipc`',
     ),
   mispredictCycles: z
     .number()
@@ -39,19 +39,21 @@ const cpu = z.strictObject({
     .describe("From a mispredicted branch's condition until the next instruction starts"),
   wrongPath: whole(0, 512)
     .default(0)
-    .describe('Instructions after that branch whose independent loads its wrong path has started'),
+    .describe('Instructions after a mispredicted branch whose independent loads have started on the wrong path'),
   reorderWindow: whole(1, 512).describe('Instructions that can start while a load waits'),
   fenceReach: whole(0, 512).describe('Further instructions that can start while an sfence waits'),
   fenceOverlap: whole(0, 1024)
     .default(0)
-    .describe('Instructions of a recording that are done under that wait, and take no time after it'),
+    .describe('Instructions of a trace with chains that finish while an sfence waits, and so take no time after it'),
   storeBuffer: whole(1, 1024).describe('Stores and flushes that can wait without stopping the thread'),
   fillBuffers: whole(1, 1024).describe('Load misses in flight'),
   fillTurnaroundNs: time('From the arrival of a line from memory until its buffer is free'),
   evictionNs: time('Further time for which a miss keeps its buffer, per dirty line that it pushes out to memory'),
   ownershipRequests: whole(1, 1024).describe('Store misses (reads for ownership) in flight'),
   fencesBypassed: whole(0, 15).describe('Unfinished fences that a read for ownership can start ahead of'),
-  fencesBypassedOnWalk: whole(0, 15).default(15).describe('At most so many, if its store needs a page walk'),
+  fencesBypassedOnWalk: whole(0, 15)
+    .default(15)
+    .describe('The same as `fencesBypassed`, for a store that needs a page walk; the smaller counts'),
   writeCombiningBuffers: whole(1, 1024).describe('Lines of non-temporal stores and flushes in flight'),
   lineIssueNs: time('Between two lines that leave the core'),
   sfenceNs: time('An sfence with nothing to wait for'),
@@ -69,13 +71,13 @@ const cpu = z.strictObject({
       .describe("Size of DRAM's pages; 0 for the same"),
     missNs: time('A page walk'),
     nearEntries: whole(0, 65536).default(0).describe('Pages that the first level maps; 0 for all'),
-    nearMissNs: nanoseconds().default(0).describe('Added for any other mapped page'),
+    nearMissNs: nanoseconds().default(0).describe('Added for a page that only the second level maps'),
     tablePages: whole(0, 2 ** 22)
       .default(0)
       .describe('Pages whose table entries stay in the caches; 0 for all'),
     tableMissNs: nanoseconds()
       .default(0)
-      .describe('Added to a walk beyond those pages, and again beyond four times as many'),
+      .describe('Added to a page walk once more than `tablePages` are in use, and again beyond four times as many'),
   }),
   prefetch: z.strictObject({
     enabled: z.boolean().describe('The stream prefetcher of the last private cache'),
@@ -83,7 +85,7 @@ const cpu = z.strictObject({
     distance: whole(1, 256).describe('Lines that it runs ahead'),
     strides: whole(0, 64)
       .default(0)
-      .describe('Misses that it runs ahead of an instruction whose misses are evenly spaced'),
+      .describe('How many misses ahead it fetches for an instruction whose misses are evenly spaced'),
     neighbours: whole(0, 16)
       .default(0)
       .describe('Following lines that a miss brings, where the program tends to use them'),
@@ -120,7 +122,9 @@ const device = z.strictObject({
     readsSlowWrites: share().describe("The share of a read's time in which the module cannot write"),
     writesSlowReads: share().describe("The share of a write's time in which the module cannot read"),
     readWaitNs: nanoseconds().default(0).describe('The longest that a read waits for writes beyond `drainBlocks`'),
-    runWaitNs: nanoseconds().default(0).describe('Added to that per line of the runs in which those writes come'),
+    runWaitNs: nanoseconds()
+      .default(0)
+      .describe('Added to `readWaitNs` for each line of the consecutive runs in which the writes arrive'),
   }),
   readBuffer: z.strictObject({
     blocks: whole(0, 65536).describe('Blocks kept after a read'),
