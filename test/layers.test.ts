@@ -25,6 +25,38 @@ test('a folder imports only from those above it', () => {
   expect(upwards).toEqual([]);
 });
 
+test('no file imports itself by way of others', () => {
+  const targetsOf = (file) =>
+    importsOf(file)
+      .filter((target) => target.startsWith('.'))
+      .map((target) => join(dirname(file), target).replace(/(\.js)?$/, '.ts'))
+      .filter((target) => sources.includes(target));
+  const [circles, done] = [[], new Set()];
+  const visit = (file, path) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' -> '));
+    if (done.has(file)) return;
+    done.add(file);
+    for (const target of targetsOf(file)) visit(target, [...path, file]);
+  };
+  for (const file of sources) visit(file, []);
+  expect(sources.flatMap(targetsOf).length).toBeGreaterThan(sources.length);
+  expect(circles).toEqual([]);
+});
+
+test('no two files export a type of the same name', () => {
+  const homes = new Map();
+  for (const file of sources) {
+    const text = readFileSync(join(root, file), 'utf8');
+    // The engine is a program of its own, in WebAssembly.
+    const program = file.startsWith('replay/engine/') ? 'engine' : 'host';
+    for (const [, name] of text.matchAll(/^export (?:abstract |const )?(?:interface|type|class|enum) (\w+)/gm)) {
+      homes.set(`${program} ${name}`, [...(homes.get(`${program} ${name}`) ?? []), file]);
+    }
+  }
+  expect(homes.size).toBeGreaterThan(100);
+  expect([...homes].filter(([, files]) => files.length > 1)).toEqual([]);
+});
+
 test('the dependencies are just the packages that the source imports when it runs', () => {
   const { dependencies } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const used = sources

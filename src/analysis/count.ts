@@ -5,7 +5,7 @@ import { Kind } from '../trace/kinds.js';
 import { ObjectTracker } from '../trace/objects/tracker.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
 import { OperationTally, ThreadTally } from './count/calls.js';
-import { Cells, costliestFirst } from './count/cells.js';
+import { CellNumbers, costliestFirst } from './count/cells.js';
 import type { Counts, OperationCounts, StackCounts } from './count/counts.js';
 import { countsByObject } from './count/objects.js';
 import { fillSums, NT_BYTES, SLOT_BITS, SLOTS, sumTallies, type TotalsReader, totalsReader } from './count/tally.js';
@@ -26,7 +26,7 @@ export class Counter {
   readonly tracker: ObjectTracker;
   private events = 0;
   private strayEnds = 0;
-  private readonly cells: Cells;
+  private readonly cells: CellNumbers;
   private readonly threads = new Map<number, ThreadTally>();
   private readonly operations = new Map<number, OperationTally>();
   private byKey = new Float64Array(0);
@@ -36,7 +36,7 @@ export class Counter {
 
   constructor(private readonly trace: Trace) {
     this.tracker = new ObjectTracker(trace);
-    this.cells = new Cells(trace, this.tracker.pairs);
+    this.cells = new CellNumbers(trace, this.tracker.pairs);
   }
 
   feed(given: EventBatch): void {

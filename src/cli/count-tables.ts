@@ -1,5 +1,6 @@
 import { COUNTED_KINDS, type Counts, METRICS, type Metric, type Totals } from '../analysis/count.js';
-import type { Cell, Table } from './print.js';
+import type { Cell } from '../support/csv.js';
+import type { Table } from './print.js';
 
 export type Grouping = 'op' | 'site' | 'stack' | 'thread' | 'object';
 
@@ -20,7 +21,12 @@ function byObject({ objects }: Counts, metrics: readonly Metric[]): Table {
     title: 'By object',
     columns: ['site', 'kind', 'memory', 'allocations', 'bytes', 'peakBytes', ...addressed],
     rows: objects.map(({ site, kind, memory, allocations, bytes, peakBytes, totals }) => [
-      ...[site, kind, memory, allocations, bytes, peakBytes],
+      site,
+      kind,
+      memory,
+      allocations,
+      bytes,
+      peakBytes,
       ...addressed.map((metric) => totals[metric] ?? NOT_RECORDED),
     ]),
   };

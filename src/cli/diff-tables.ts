@@ -1,7 +1,8 @@
-import type { Change, Changes, Diff, ObjectDiff, SiteDiff } from '../results/compare/diff.js';
+import type { Changes, Diff, MetricChange, ObjectDiff, SiteDiff } from '../results/compare/diff.js';
 import { type MetricName, type OwnMetric, type Unit, unitOf } from '../results/metrics.js';
+import type { Cell } from '../support/csv.js';
 import { formatNumber } from '../support/numbers.js';
-import type { Cell, Output, Table } from './print.js';
+import type { Output, Table } from './print.js';
 
 const SITES_SHOWN = 15;
 /** Shown even when they have not changed. */
@@ -22,11 +23,11 @@ function metricLabel(metric: MetricName | OwnMetric): string {
   return metric + SUFFIXES[unitOf(metric)];
 }
 
-function entriesOf(changes: Changes<string>): [MetricName | OwnMetric, Change][] {
-  return Object.entries(changes) as [MetricName | OwnMetric, Change][];
+function entriesOf(changes: Changes<string>): [MetricName | OwnMetric, MetricChange][] {
+  return Object.entries(changes) as [MetricName | OwnMetric, MetricChange][];
 }
 
-function cells({ a, b, change }: Change, unknown: string): Cell[] {
+function cells({ a, b, change }: MetricChange, unknown: string): Cell[] {
   const percent =
     change && a ? `${change > 0 ? '+' : ''}${formatNumber(Number(((100 * change) / a).toPrecision(3)))}%` : '';
   return [a ?? unknown, b ?? unknown, change || '', percent];

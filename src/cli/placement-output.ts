@@ -13,7 +13,9 @@ export function curveTable({ curve }: PlacementAdvice): Table {
     title: 'Time against DRAM',
     columns: ['DRAM (B)', 'time (ns)', 'saves (%)', 'after moving', ''],
     rows: curve.map(({ dramBytes, timeNs, added, chosen }) => [
-      ...[dramBytes, timeNs, 100 * (1 - timeNs / curve[0].timeNs) || 0],
+      dramBytes,
+      timeNs,
+      100 * (1 - timeNs / curve[0].timeNs) || 0,
       added.length > 1 ? `the other ${added.length} objects` : (added[0] ?? 'nothing'),
       chosen ? 'advised' : '',
     ]),

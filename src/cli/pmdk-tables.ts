@@ -1,7 +1,8 @@
 import { BENCHMARKS } from '../studies/pmdk/catalogue.js';
 import { PARAMETER_MEANINGS } from '../studies/pmdk/parameters.js';
 import type { PmdkPrediction, PmdkResult } from '../studies/pmdk/predict.js';
-import type { Cell, Output } from './print.js';
+import type { Cell } from '../support/csv.js';
+import type { Output } from './print.js';
 
 const MAIN_SETTINGS = ['benchmark', 'workload', 'store', 'size', 'order', 'threads'] as const;
 const OTHER_SETTINGS = ['region', 'key', 'records', 'misses', 'reads', 'seed', 'calls'] as const;

@@ -1,7 +1,6 @@
+import type { Cell } from '../support/csv.js';
 import { counted, formatNumber } from '../support/numbers.js';
 import { printable } from './messages.js';
-
-export type Cell = string | number | boolean | null | undefined;
 
 export interface Table {
   title?: string;

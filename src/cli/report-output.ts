@@ -1,9 +1,9 @@
-import { quote } from 'shell-quote';
 import type { ReportData, TraceDigest } from '../report/model.js';
 import { perCall } from '../report/view/focus.js';
 import { leftOutNotes } from '../report/view/source.js';
 import { query } from '../results/query.js';
 import { counted } from '../support/numbers.js';
+import { shellWord } from '../support/shell-word.js';
 import type { Table } from './print.js';
 
 export function operationsTable(trace: TraceDigest): Table {
@@ -23,7 +23,7 @@ export function operationsTable(trace: TraceDigest): Table {
 /** The worst stalls of the first run, under the command that asks the database for them. */
 export function sampleQuery({ runs }: TraceDigest, db: string): Table {
   const sql = `SELECT site, cause, ns FROM site_stalls WHERE run = ${runs[0].id} ORDER BY ns DESC LIMIT 3`;
-  return { title: `pmscope query --db ${quote([db])} "${sql}"`, ...query(sql, { db }) };
+  return { title: `pmscope query --db ${shellWord(db)} "${sql}"`, ...query(sql, { db }) };
 }
 
 /** Names every file that the page holds, since whoever shares the page shares them. */

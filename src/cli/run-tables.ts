@@ -1,6 +1,7 @@
 import { CAUSE_NAMES, totalNs } from '../replay/causes.js';
 import type { Run } from '../replay/run.js';
-import type { Cell, Table } from './print.js';
+import type { Cell } from '../support/csv.js';
+import type { Table } from './print.js';
 
 const HOTTEST_SHOWN = 3;
 const OBJECTS_SHOWN = 5;

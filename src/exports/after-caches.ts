@@ -1,3 +1,4 @@
+import type { Memory } from '../machine/placement.js';
 import type { Machine } from '../machine/schema.js';
 import { Engine } from '../replay/engine-host.js';
 import type { ReplayObserver } from '../replay/observer.js';
@@ -7,8 +8,6 @@ import { type EventBatch, setWords } from '../trace/batch.js';
 import { Kind } from '../trace/kinds.js';
 import { producedTrace, type Trace, traceInfo } from '../trace/trace.js';
 import { TimedBatch } from './events/export-format.js';
-
-export type Memory = 'pm' | 'dram';
 
 /** Gathers one memory's requests. They come in each thread's order, and are sorted by time a batch at a time. */
 class Requests implements ReplayObserver {

@@ -1,9 +1,10 @@
 import { loadMachine } from '../machine/load.js';
+import type { Memory } from '../machine/placement.js';
 import type { Machine } from '../machine/schema.js';
 import { refuseOverwriting } from '../support/output-file.js';
 import { writeTrace } from '../trace/arrow/writer.js';
 import { type Trace, traceWarnings } from '../trace/trace.js';
-import { afterCaches, type Memory } from './after-caches.js';
+import { afterCaches } from './after-caches.js';
 import { writeCallgrind } from './callgrind.js';
 import { exportTimeline } from './chrome.js';
 import { type ExportResult, exportEvents } from './events/export-events.js';

@@ -1,12 +1,12 @@
-import { median } from '../support/statistics.js';
+import { median, quantile } from '../support/statistics.js';
 
 /** One timing, with the longer of the times that canary.h took just before and after it. */
-export interface Sample {
+export interface TimedSample {
   ns: number;
   canaryNs: number;
 }
 
-export interface Timing {
+export interface NativeTiming {
   /** The median of the samples taken with the core to itself. */
   ns: number;
   /** Their interquartile range over that median. */
@@ -21,7 +21,7 @@ const SLOWED = 1.25;
 const LEAST_SAMPLES = 3;
 
 /** Reads pairs of a time and a canary's. */
-export function parseSamples(text: string): Sample[] {
+export function parseSamples(text: string): TimedSample[] {
   const numbers = text.trim().split(/\s+/).map(Number);
   return Array.from({ length: numbers.length >> 1 }, (_, at) => ({
     ns: numbers[2 * at],
@@ -29,12 +29,8 @@ export function parseSamples(text: string): Sample[] {
   }));
 }
 
-function quantile(values: readonly number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
-}
-
 /** Sums up each list of samples. The canary alone decides which count, so a program's own slow runs stay in. */
-export function timingsOf(lists: readonly (readonly Sample[])[]): Timing[] {
+export function timingsOf(lists: readonly (readonly TimedSample[])[]): NativeTiming[] {
   const canaries = lists.flat().map(({ canaryNs }) => canaryNs);
   const limit = SLOWED * quantile(canaries, 0.005);
   return lists.map((samples) => {
@@ -48,7 +44,7 @@ export function timingsOf(lists: readonly (readonly Sample[])[]): Timing[] {
 }
 
 /** What to tell the user about the conditions of some timings. `busyCpus` ran other processes meanwhile. */
-export function noiseWarnings(timings: readonly Timing[], busyCpus: number): string[] {
+export function noiseWarnings(timings: readonly NativeTiming[], busyCpus: number): string[] {
   const disturbed = timings.reduce((sum, timing) => sum + timing.disturbed, 0) / timings.length;
   const busy = `the machine was busy: other processes kept ${busyCpus.toFixed(1)} CPUs running, so the times may be too long`;
   const shared = `the core was shared with other work during ${Math.round(100 * disturbed)}% of the samples, which were left out; programs run slower then`;

@@ -6,7 +6,7 @@ import type { StoredTrace } from '../results/store/records.js';
 import type { Trace } from '../trace/trace.js';
 
 /** What a store lacks of one trace. */
-export interface Order {
+export interface MissingRuns {
   hash: string;
   machines: readonly Machine[];
   /** The store has the trace's counts already. */
@@ -20,7 +20,7 @@ export interface Measured {
 }
 
 /** Fills an order in one reading of the trace. */
-export async function measureTrace(trace: Trace, { hash, machines, isCounted }: Order): Promise<Measured> {
+export async function measureTrace(trace: Trace, { hash, machines, isCounted }: MissingRuns): Promise<Measured> {
   if (isCounted) return { trace: hash, runs: machines.length > 0 ? await replayAll(trace, machines) : [] };
   const { counts, runs } = await countAndReplay(trace, machines);
   return { trace: { hash, name: trace.name, info: trace.info, counts }, runs };

@@ -5,7 +5,7 @@ import { loadMachines, overrideCombinations } from '../machine/load.js';
 import type { Run } from '../replay/run.js';
 import { withStore } from '../results/store/store.js';
 import { type Trace, withProgress } from '../trace/trace.js';
-import { type Measured, measureTrace, type Order } from './measure-trace.js';
+import { type Measured, type MissingRuns, measureTrace } from './measure-trace.js';
 import { replayAndStore } from './store-runs.js';
 import { evenShares, MACHINES_PER_READING } from './workers/share.js';
 
@@ -29,7 +29,12 @@ function workersFor(path: string, { info }: Trace, machines: number, jobs = avai
 }
 
 /** This thread and each worker decode the trace once, for their share of the machines. */
-async function measureShared(path: string, trace: Trace, order: Order, options: ReplayFilesOptions): Promise<Measured> {
+async function measureShared(
+  path: string,
+  trace: Trace,
+  order: MissingRuns,
+  options: ReplayFilesOptions,
+): Promise<Measured> {
   const workers = workersFor(path, trace, order.machines.length, options.jobs);
   const watched = withProgress(trace, (events) => options.onProgress?.(events, trace.info.events));
   if (workers === 0) return measureTrace(watched, order);

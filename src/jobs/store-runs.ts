@@ -1,11 +1,11 @@
 import type { Overrides } from '../machine/load.js';
 import type { Machine } from '../machine/schema.js';
 import type { Run } from '../replay/run.js';
-import { machineHash, type RunRequest, type Values } from '../results/store/records.js';
+import { machineHash, type NamedValues, type RunRequest } from '../results/store/records.js';
 import type { ResultStore } from '../results/store/store.js';
 import { groupBy } from '../support/group-by.js';
 import type { Trace } from '../trace/trace.js';
-import { type Measured, measureTrace, type Order } from './measure-trace.js';
+import { type Measured, type MissingRuns, measureTrace } from './measure-trace.js';
 import { resolvedSettings } from './settings.js';
 
 /** Runs of one trace that are to be stored. */
@@ -15,7 +15,7 @@ export interface Job {
   /** Take a result from the store where it has one, instead of replaying. */
   reuse?: boolean;
   /** Reads the trace, on this thread or on workers. */
-  measure(order: Order): Promise<Measured>;
+  measure(order: MissingRuns): Promise<Measured>;
 }
 
 /** Requests whose machines differ only in name are twins, and need one replay. */
@@ -43,7 +43,7 @@ export interface StoreOptions extends Pick<Job, 'reuse'> {
   /** The overrides that each machine was loaded with. */
   overrides?: readonly Overrides[];
   /** The parameters of the workload that makes the trace. */
-  parameters?: Values;
+  parameters?: NamedValues;
   /** Reads the trace some other way than once, on this thread. */
   measure?: Job['measure'];
 }

@@ -1,5 +1,5 @@
 import { valueAtPath } from '../support/dotted-path.js';
-import { type Origin, readSettings } from './layers.js';
+import { readSettings, type SettingOrigin } from './layers.js';
 import type { Overrides } from './load.js';
 import { settingReference } from './reference.js';
 import { overridden, validated } from './resolve.js';
@@ -9,7 +9,7 @@ import { formatBytes } from './units.js';
 export interface DescribedSetting {
   path: string;
   value: string;
-  origin: Origin | 'default';
+  origin: SettingOrigin | 'default';
   /** The preset or file that set it. */
   from: string;
 }

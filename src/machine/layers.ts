@@ -9,14 +9,14 @@ import { presetNames, presetPath } from './presets.js';
 
 /** A machine file can sort its settings under these keys, to say where each value comes from. */
 const ORIGINS = ['sourced', 'fitted', 'assumed'] as const;
-export type Origin = (typeof ORIGINS)[number] | 'given';
+export type SettingOrigin = (typeof ORIGINS)[number] | 'given';
 
 /** Values by dotted path, such as `{ 'pm.dimms': 1, 'caches.l1.size': '48KiB' }`. */
 export type Overrides = Readonly<Record<string, unknown>>;
 
 export interface Setting {
   value: unknown;
-  origin: Origin;
+  origin: SettingOrigin;
   /** The preset or file that set it. */
   from: string;
 }

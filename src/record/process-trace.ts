@@ -10,7 +10,7 @@ import { valgrindFailure } from './launch.js';
 import { Observations } from './observations.js';
 import type { RecordOptions } from './options.js';
 import { learnSiteRules } from './site-rules.js';
-import { type Note, NoteType, SLOT_BYTES, type Slot, SlotReader } from './slots.js';
+import { type BatchSlot, type Note, NoteType, SLOT_BYTES, SlotReader } from './slots.js';
 import { Stacks, shortPath } from './stacks.js';
 
 const GREETING_BYTES = 12;
@@ -68,7 +68,7 @@ export class ProcessTrace {
         const fullSlots = bytes.length - (reader ? 0 : GREETING_BYTES);
         reader ??= this.open(bytes);
         for (let done = 0; done < fullSlots; done++) {
-          const slot = reader.next() as Slot;
+          const slot = reader.next() as BatchSlot;
           this.socket.write(SLOT_READ);
           yield this.take(slot);
         }
@@ -80,7 +80,7 @@ export class ProcessTrace {
     await this.conclude();
   }
 
-  private take({ batch, notes, pmAccesses, fences, msyncs }: Slot): EventBatch {
+  private take({ batch, notes, pmAccesses, fences, msyncs }: BatchSlot): EventBatch {
     for (const note of notes) this.apply(note);
     this.seen.pmAccesses += pmAccesses;
     this.seen.fences += fences;

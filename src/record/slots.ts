@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, rmSync } from 'node:fs';
 import { EventBatch } from '../trace/batch.js';
 
-// The layout of `Slot` in tool/trace/stream.h.
+// The layout of `BatchSlot` in tool/trace/stream.h.
 const SLOT_COUNT = 3;
 const SLOT_ROWS = 65_536;
 const PADDED_ROWS = SLOT_ROWS + 208;
@@ -61,7 +61,7 @@ export interface Note {
   text: string;
 }
 
-export interface Slot {
+export interface BatchSlot {
   /** Its sites are still the tool's node numbers. */
   batch: EventBatch;
   notes: Note[];
@@ -82,7 +82,7 @@ export class SlotReader {
   }
 
   /** The next slot, if the tool has started it. It must be full, or its process gone. */
-  next(): Slot | undefined {
+  next(): BatchSlot | undefined {
     const start = (this.slotsRead % SLOT_COUNT) * SLOT_BYTES;
     const header = new Uint32Array(HEADER_BYTES / 4);
     this.read(header, HEADER_BYTES, start);

@@ -1,9 +1,9 @@
 import type { TopLevelSpec } from 'vega-lite';
+import type { Cell } from '../support/csv.js';
 import type { SourcePlace } from './source-links.js';
 
 // What a page is made of. Every string is shown as text, never as markup.
 
-export type Cell = string | number | boolean | null | undefined;
 export type Tone = 'good' | 'warning' | 'bad' | 'quiet';
 export type Spec = TopLevelSpec | Record<string, unknown>;
 
@@ -49,7 +49,7 @@ export interface List extends Placed {
   shown?: number;
 }
 
-export interface Table extends Placed {
+export interface TableBlock extends Placed {
   type: 'table';
   title?: string;
   caption?: string;
@@ -115,7 +115,7 @@ export interface Controls {
   controls: Control[];
 }
 
-export type Block = Heading | Paragraph | Tiles | List | Table | Figure | Listing | Controls;
+export type Block = Heading | Paragraph | Tiles | List | TableBlock | Figure | Listing | Controls;
 
 /** The value of each control that the reader has set, by its name. */
 export type Selection = Readonly<Record<string, string | undefined>>;

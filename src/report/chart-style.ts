@@ -1,5 +1,6 @@
 import type { Config, TopLevelSpec } from 'vega-lite';
-import type { Cell, Figure, Spec } from './blocks.js';
+import type { Cell } from '../support/csv.js';
+import type { Figure, Spec } from './blocks.js';
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness, on white and on black. */
 export const COLOURS = {

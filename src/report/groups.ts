@@ -1,6 +1,6 @@
 import { CAUSE_NAMES, type CauseName, type StallNs } from '../replay/causes.js';
 import { COLOURS } from './chart-style.js';
-import type { Tally } from './model.js';
+import type { KindTotals } from './model.js';
 
 /** There are more causes than colours that can be told apart, so causes of one family share a colour. */
 export const GROUPS = {
@@ -15,11 +15,11 @@ export const GROUPS = {
   idle: '#8f959e40',
 } as const;
 
-export type Group = keyof typeof GROUPS;
-export const GROUP_NAMES = Object.keys(GROUPS) as Group[];
+export type CauseGroup = keyof typeof GROUPS;
+export const GROUP_NAMES = Object.keys(GROUPS) as CauseGroup[];
 
 /** Each cause's group, and the words for it after "spends 40% of its time". */
-export const CAUSE_LOOKS: Record<CauseName, [Group, string]> = {
+export const CAUSE_LOOKS: Record<CauseName, [CauseGroup, string]> = {
   compute: ['compute', 'running instructions'],
   chain: ['compute', 'waiting on chains of dependent instructions'],
   branch: ['compute', 'recovering from mispredicted branches'],
@@ -43,7 +43,7 @@ export const CAUSE_LOOKS: Record<CauseName, [Group, string]> = {
 };
 
 /** The causes that took any time, family by family. */
-export function causesOf(stallNs: StallNs): { cause: CauseName; group: Group; ns: number }[] {
+export function causesOf(stallNs: StallNs): { cause: CauseName; group: CauseGroup; ns: number }[] {
   return CAUSE_NAMES.map((cause) => ({ cause, group: CAUSE_LOOKS[cause][0], ns: stallNs[cause] ?? 0 }))
     .filter(({ ns }) => ns > 0)
     .sort((a, b) => GROUP_NAMES.indexOf(a.group) - GROUP_NAMES.indexOf(b.group));
@@ -56,8 +56,8 @@ export const KINDS = {
   loads: ['load'],
 } as const;
 
-export type Family = keyof typeof KINDS;
+export type KindFamily = keyof typeof KINDS;
 
-export function countOf(totals: Readonly<Tally>, family: Family): number {
+export function countOf(totals: Readonly<KindTotals>, family: KindFamily): number {
   return (KINDS[family] as readonly string[]).reduce((sum, kind) => sum + (totals[kind] ?? 0), 0);
 }

@@ -8,7 +8,7 @@ import type { TraceSources } from './source-model.js';
 // What a report's page carries: aggregates of bounded size. Lists are in order of importance, so any can be cut short.
 
 /** Events by kind. */
-export type Tally = Record<string, number>;
+export type KindTotals = Record<string, number>;
 
 export interface Syncs {
   flushes: number;
@@ -50,7 +50,7 @@ export interface LineAtRisk {
   durableNs: number | null;
 }
 
-export interface Call {
+export interface CallDigest {
   /** Index into the trace's operations. */
   operation: number;
   chosenAs: 'typical' | 'slowest' | 'asked for';
@@ -109,7 +109,7 @@ export interface Analyses {
   checked?: Checked;
   advice?: AdviceNote[];
   repairs?: RepairNote[];
-  calls?: Call[];
+  calls?: CallDigest[];
   placement?: PlacementNote;
   notes: string[];
 }
@@ -145,9 +145,9 @@ export interface TraceDigest extends Pick<TraceInfo, 'producer' | 'unrecorded' |
   /** Why the trace stores nothing to PM, if it does not. */
   noPm?: string;
   events: number;
-  totals: Tally;
+  totals: KindTotals;
   operationCount: number;
-  operations: { name: string; calls: number; totals: Tally; sites: (Syncs & { site: string })[] }[];
+  operations: { name: string; calls: number; totals: KindTotals; sites: (Syncs & { site: string })[] }[];
   siteCount: number;
   sites: (Syncs & { site: string; stores: number })[];
   frames: string[];
@@ -166,7 +166,7 @@ export interface Dimension {
   values: (string | number)[];
 }
 
-export interface Point {
+export interface RunPoint {
   id: number;
   /** For each dimension, an index into its values, or -1 where the run did not set it. */
   at: number[];
@@ -184,7 +184,7 @@ export interface Measure {
 export interface Sweep {
   dimensions: Dimension[];
   measures: Measure[];
-  points: Point[];
+  points: RunPoint[];
   /** How many are from another version of the model. */
   outdated: number;
 }

@@ -1,6 +1,6 @@
 import { InputError } from './errors.js';
 
-export interface Call {
+export interface WorkerCall {
   module: string;
   name: string;
   args: unknown[];
@@ -12,7 +12,7 @@ export interface Answer {
   refusal?: string;
 }
 
-export default async function answer({ module, name, args }: Call): Promise<Answer> {
+export default async function answer({ module, name, args }: WorkerCall): Promise<Answer> {
   try {
     return { value: await (await import(module))[name](...args) };
   } catch (error) {

@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { availableParallelism } from 'node:os';
 import { InputError } from './errors.js';
-import type { Answer, Call } from './worker.js';
+import type { Answer, WorkerCall } from './worker.js';
 
-type Run = (call: Call) => Promise<unknown>;
+type Run = (call: WorkerCall) => Promise<unknown>;
 
 const current = new AsyncLocalStorage<Run>();
 

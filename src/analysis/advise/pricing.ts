@@ -1,6 +1,6 @@
 import type { Run } from '../../replay/run.js';
 import type { Candidate } from './candidates.js';
-import type { Outcome } from './readings.js';
+import type { EditedRun } from './readings.js';
 import type { Advice, OperationTimes } from './result.js';
 
 export const DEFAULT_LIMIT = 12;
@@ -34,7 +34,7 @@ export function bestShare({
   return savedNs > 0 ? operations.reduce((most, operation) => Math.max(most, gainShare(operation)), savedShare) : 0;
 }
 
-function durabilityOf({ machine, isBlind }: Candidate, before: Outcome, after: Outcome): Advice['durability'] {
+function durabilityOf({ machine, isBlind }: Candidate, before: EditedRun, after: EditedRun): Advice['durability'] {
   // Durable caches can only bring a store's persist forward.
   if (machine && !before.hasEadr) return 'stronger';
   if (before.signature !== after.signature) return 'changed';
@@ -54,10 +54,14 @@ export function savingOf(
   return { ...saving, operation: best?.name ?? null, savedNsPerOperation: best ? best.beforeNs - best.afterNs : null };
 }
 
-export function price(candidate: Candidate, before: Outcome, after: Outcome): Advice {
+export function price(candidate: Candidate, before: EditedRun, after: EditedRun): Advice {
   const { change, description, site, count, caveat } = candidate;
   return {
-    ...{ change, description, site, count, caveat },
+    change,
+    description,
+    site,
+    count,
+    caveat,
     ...savingOf(before.run, after.run),
     durability: durabilityOf(candidate, before, after),
   };

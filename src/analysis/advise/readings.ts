@@ -14,7 +14,7 @@ export interface Variant {
   machine?: Machine;
 }
 
-export interface Outcome {
+export interface EditedRun {
   run: Run;
   signature: number;
   hasEadr: boolean;
@@ -24,13 +24,13 @@ export interface Outcome {
 }
 
 /** Splits replays into those that share a reading of the trace, given the memory that one of them takes. */
-export function inReadings<T>(items: readonly T[], { memoryBytes }: Pick<Outcome, 'memoryBytes'>): T[][] {
+export function inReadings<T>(items: readonly T[], { memoryBytes }: Pick<EditedRun, 'memoryBytes'>): T[][] {
   const size = Math.max(1, Math.min(MOST_PER_READING, Math.floor(READING_BYTES / memoryBytes)));
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
 /** Replays each variant of a program, reading its trace once. */
-export async function replayVariants(subject: Subject, variants: readonly Variant[]): Promise<Outcome[]> {
+export async function replayVariants(subject: Subject, variants: readonly Variant[]): Promise<EditedRun[]> {
   const { trace } = subject;
   const lanes = await Promise.all(
     variants.map(async ({ edit, machine = subject.machine }) => ({
@@ -42,7 +42,7 @@ export async function replayVariants(subject: Subject, variants: readonly Varian
     for (const { rewriter, replays } of lanes) for (const batch of rewriter.rewriteBatch(source)) replays.feed(batch);
     await breathe();
   }
-  return lanes.map(({ rewriter, replays }): Outcome => {
+  return lanes.map(({ rewriter, replays }): EditedRun => {
     for (const batch of rewriter.finish()) replays.feed(batch);
     const [run] = replays.finish();
     const { signature, durability } = rewriter;

@@ -1,12 +1,12 @@
 import { Stage } from '../durability/pieces.js';
 import type { Ledger } from './ledger.js';
-import type { Tally } from './tally.js';
+import type { RuleTally } from './tally.js';
 
 /** The stores of one thread that only a locked instruction has completed since its last real fence. */
 interface Doubts {
   /** By one that the program cannot count on: in `exit`, or in the dynamic linker. */
-  unfenced: Tally;
-  incidental: Tally;
+  unfenced: RuleTally;
+  incidental: RuleTally;
 }
 
 /**

@@ -8,8 +8,8 @@ import { LEAST_PARTIAL_BLOCKS } from './media-habits.js';
 import type { Occurrence } from './occurrence.js';
 import type { Finding } from './result.js';
 import { POSSIBLE_RACE, RULES, type Rule, type RuleName } from './rules.js';
-import type { Stacks } from './stack-traits.js';
-import type { Group, Tally } from './tally.js';
+import type { TraitsOfStacks } from './stack-traits.js';
+import type { RuleTally, StackOccurrences } from './tally.js';
 
 /** A library does these things only because its caller told it to. */
 const CALLERS_RULES: RuleName[] = ['tx-left-open', 'unused-log', 'duplicate-log'];
@@ -32,19 +32,20 @@ export interface Findings {
 export class FindingWriter {
   constructor(
     private readonly trace: Trace,
-    private readonly stacks: Stacks,
+    private readonly stacks: TraitsOfStacks,
     private readonly showsLibrary: boolean,
   ) {}
 
   /** `possibleRaces` is the one tally whose findings are milder than their rule. */
-  write(tallies: readonly Tally[], possibleRaces: Tally): Findings {
+  write(tallies: readonly RuleTally[], possibleRaces: RuleTally): Findings {
     const all: Finding[] = [];
     let [suppressed, hidden] = [0, 0];
     for (const tally of tallies) {
       const { rule } = tally;
       const meaning = tally === possibleRaces ? POSSIBLE_RACE : RULES[rule];
       const least = rule === 'partial-block' ? LEAST_PARTIAL_BLOCKS : 1;
-      const isEnough = (groups: Group[]): boolean => groups.reduce((sum, group) => sum + group.count(), 0) >= least;
+      const isEnough = (groups: StackOccurrences[]): boolean =>
+        groups.reduce((sum, group) => sum + group.count(), 0) >= least;
       const findings: Finding[] = [];
       for (const groups of groupBy([...tally.groups.values()], ({ site }) => this.lineOf(site)).values()) {
         const shown = groups.filter(({ site }) => this.showsLibrary || !this.isLibrarysOwn(rule, site));
@@ -80,7 +81,7 @@ export class FindingWriter {
     return isLibrarysOwn && !CALLERS_RULES.includes(rule) && !(rule === 'tx-overlap' && addsRange);
   }
 
-  private describe(rule: RuleName, { severity, unit, summary }: Rule, all: Group[]): Finding {
+  private describe(rule: RuleName, { severity, unit, summary }: Rule, all: StackOccurrences[]): Finding {
     const groups = all.filter(({ first }) => first);
     const earliest = groups.reduce((a, b) => ((b.first as Occurrence).precedes(a.first as Occurrence) ? b : a));
     const { location } = earliest;

@@ -17,7 +17,7 @@ import { Races } from './races/races.js';
 import type { RuleName } from './rules.js';
 import { type Suppression, Suppressor } from './suppressions.js';
 import { TransactionRules } from './transaction-rules.js';
-import { Values } from './values.js';
+import { StoredValues } from './values.js';
 import { Waste } from './waste.js';
 
 // A plain number, since an imported enum costs a property load in the inner loop.
@@ -48,7 +48,7 @@ export class Inspector implements PieceListener {
   hasThreads = false;
   private readonly durability: Durability;
   private readonly pieces: Pieces;
-  private readonly values: Values;
+  private readonly values: StoredValues;
   private readonly waste: Waste;
   private readonly transactions: TransactionRules;
   private readonly fences: ChanceFences;
@@ -72,7 +72,7 @@ export class Inspector implements PieceListener {
     this.suppressors = suppressions.map((suppression) => new Suppressor(suppression));
     this.durability = new Durability(trace, machine, this, volatileSites);
     this.pieces = this.durability.pieces;
-    this.values = new Values(this.durability, !trace.info.unrecorded.includes('initial-contents'), valueLines);
+    this.values = new StoredValues(this.durability, !trace.info.unrecorded.includes('initial-contents'), valueLines);
     this.ledger = new Ledger(trace, this.durability, this.values, this.suppressors);
     const { tallies } = this.ledger;
     this.waste = new Waste(this.ledger);

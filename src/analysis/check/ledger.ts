@@ -3,30 +3,30 @@ import type { Trace } from '../../trace/trace.js';
 import type { Durability } from '../durability/durability.js';
 import { NOWHERE, Occurrence } from './occurrence.js';
 import { RULE_NAMES, type RuleName } from './rules.js';
-import { Stacks } from './stack-traits.js';
+import { TraitsOfStacks } from './stack-traits.js';
 import type { Suppressor } from './suppressions.js';
-import { Tally } from './tally.js';
-import type { Values } from './values.js';
+import { RuleTally } from './tally.js';
+import type { StoredValues } from './values.js';
 
 /** What the rules share: the state of the trace, and where they enter what they find. */
 export class Ledger {
-  readonly tallies: Record<RuleName, Tally>;
-  readonly possibleRaces: Tally;
-  readonly stacks: Stacks;
+  readonly tallies: Record<RuleName, RuleTally>;
+  readonly possibleRaces: RuleTally;
+  readonly stacks: TraitsOfStacks;
   readonly objects: ObjectMap;
   private readonly at = new Occurrence();
 
   constructor(
     readonly trace: Trace,
     readonly durability: Durability,
-    readonly values: Values,
+    readonly values: StoredValues,
     suppressors: readonly Suppressor[],
   ) {
     this.objects = new ObjectMap(trace);
-    const tallies = RULE_NAMES.map((rule) => [rule, new Tally(rule, trace, durability, this.objects, suppressors)]);
-    this.tallies = Object.fromEntries(tallies) as Record<RuleName, Tally>;
+    const tallies = RULE_NAMES.map((rule) => [rule, new RuleTally(rule, trace, durability, this.objects, suppressors)]);
+    this.tallies = Object.fromEntries(tallies) as Record<RuleName, RuleTally>;
     this.possibleRaces = this.tallies['persist-race'].draft();
-    this.stacks = new Stacks(trace);
+    this.stacks = new TraitsOfStacks(trace);
   }
 
   /** The event in hand. Like `atPiece`, it fills in one object again and again. */

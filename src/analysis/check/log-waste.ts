@@ -1,7 +1,7 @@
 import { siteLine } from '../../trace/site-line.js';
 import type { Ledger } from './ledger.js';
 import { Occurrence } from './occurrence.js';
-import type { Tally } from './tally.js';
+import type { RuleTally } from './tally.js';
 import type { Transaction } from './transactions.js';
 
 /** The library fills and removes a range of its log right after adding it. */
@@ -22,8 +22,8 @@ interface Call {
  * be removed, so it is not reported.
  */
 export class LogWaste {
-  private readonly unused: Tally;
-  private readonly duplicate: Tally;
+  private readonly unused: RuleTally;
+  private readonly duplicate: RuleTally;
   /** The call stacks from which a range was added that was then stored to, and one that was new. */
   private readonly usedAt = new Set<number>();
   private readonly newAt = new Set<number>();
@@ -110,7 +110,7 @@ export class LogWaste {
     else this.duplicate.add(at);
   }
 
-  private report(draft: Tally, needed: Set<number>): void {
+  private report(draft: RuleTally, needed: Set<number>): void {
     const { trace, tallies } = this.ledger;
     const lineOf = (site: number): string => siteLine(trace, site);
     const neededLines = new Set([...needed].map(lineOf));

@@ -1,7 +1,7 @@
 import type { Machine } from '../../machine/schema.js';
 import { scramble } from '../durability/scramble.js';
 import { Occurrence } from './occurrence.js';
-import type { Tally } from './tally.js';
+import type { RuleTally } from './tally.js';
 
 /** A line is hot from its 16th write-back in a row that came within 64 write-backs of the one before. */
 const HOT_STREAK = 16;
@@ -28,8 +28,8 @@ export class MediaHabits {
 
   constructor(
     { pm, lineBytes }: Machine,
-    private readonly repeated: Tally,
-    private readonly partial: Tally,
+    private readonly repeated: RuleTally,
+    private readonly partial: RuleTally,
   ) {
     const capacity = Math.min(4096, Math.max(1, pm.dimms * pm.writeBuffer.blocks));
     this.blockBytes = pm.blockBytes;

@@ -1,8 +1,7 @@
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-
-const LONGEST_SOURCE = 16 * 2 ** 20;
+import { readSource } from '../../trace/source-files.js';
 
 function real(path: string): string {
   return existsSync(path) ? realpathSync(path) : path;
@@ -44,21 +43,12 @@ export class SourceTree {
   /** The text of a line, or '' if the file is not at hand. */
   lineOf(file: string, line: number): string {
     const path = this.pathOf(file);
-    if (!this.texts.has(path)) this.texts.set(path, readLines(path));
+    if (!this.texts.has(path)) this.texts.set(path, readSource(path)?.split('\n') ?? []);
     return this.texts.get(path)?.[line - 1] ?? '';
   }
 
   /** A relative path that leads to no file stays as it is. */
   private pathOf(file: string): string {
     return real(this.folders.map((folder) => resolve(folder, file)).find(existsSync) ?? file);
-  }
-}
-
-function readLines(path: string): string[] {
-  try {
-    const stat = statSync(path);
-    return stat.isFile() && stat.size <= LONGEST_SOURCE ? readFileSync(path, 'utf8').split(/\r?\n/) : [];
-  } catch {
-    return [];
   }
 }

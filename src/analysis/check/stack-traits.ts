@@ -24,7 +24,7 @@ export interface StackTraits {
 }
 
 /** The traits of a trace's call stacks, each worked out once. */
-export class Stacks {
+export class TraitsOfStacks {
   private readonly known: (StackTraits | undefined)[] = [];
   private readonly callers = new StringTable();
   private calls = new Uint32Array(0);

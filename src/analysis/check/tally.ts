@@ -8,7 +8,7 @@ import type { RuleName } from './rules.js';
 import type { Location, Suppressor } from './suppressions.js';
 
 /** The occurrences of one rule from one call stack. */
-export class Group {
+export class StackOccurrences {
   bytes = 0;
   first: Occurrence | undefined;
   /** Of `first`, taken at once, since a heap object may not last. */
@@ -42,9 +42,9 @@ export class Group {
 }
 
 /** The occurrences of one rule, grouped by call stack. */
-export class Tally {
-  readonly groups = new Map<number, Group>();
-  private last: Group | undefined;
+export class RuleTally {
+  readonly groups = new Map<number, StackOccurrences>();
+  private last: StackOccurrences | undefined;
   /** One flush of a range can write many lines and blocks. */
   private readonly countsLines: boolean;
 
@@ -60,8 +60,15 @@ export class Tally {
   }
 
   /** An empty tally of the same rule, for occurrences that may yet turn out harmless. */
-  draft(): Tally {
-    return new Tally(this.rule, this.trace, this.durability, this.objects, this.suppressors, this.suppressorsBySite);
+  draft(): RuleTally {
+    return new RuleTally(
+      this.rule,
+      this.trace,
+      this.durability,
+      this.objects,
+      this.suppressors,
+      this.suppressorsBySite,
+    );
   }
 
   /**
@@ -85,11 +92,11 @@ export class Tally {
   }
 
   /** Takes over what another tally holds. */
-  absorb(other: Tally): void {
+  absorb(other: RuleTally): void {
     for (const theirs of other.groups.values()) this.absorbGroup(theirs);
   }
 
-  absorbGroup(theirs: Group): void {
+  absorbGroup(theirs: StackOccurrences): void {
     const ours = this.groupOf(theirs.site);
     ours.ordered += theirs.count();
     ours.bytes += theirs.bytes;
@@ -99,22 +106,22 @@ export class Tally {
     ours.location = theirs.location;
   }
 
-  private groupOf(site: number): Group {
+  private groupOf(site: number): StackOccurrences {
     if (this.last?.site !== site) this.last = this.groups.get(site) ?? this.open(site);
-    return this.last as Group;
+    return this.last as StackOccurrences;
   }
 
-  private open(site: number): Group {
+  private open(site: number): StackOccurrences {
     const suppressors =
       this.suppressorsBySite.get(site) ??
       this.suppressors.filter((suppressor) => suppressor.matchesSite(this.rule, this.trace.sites.get(site)));
     this.suppressorsBySite.set(site, suppressors);
-    const group = new Group(site, suppressors);
+    const group = new StackOccurrences(site, suppressors);
     this.groups.set(site, group);
     return group;
   }
 
-  private hides(group: Group, occurrence: Occurrence): boolean {
+  private hides(group: StackOccurrences, occurrence: Occurrence): boolean {
     for (const suppressor of group.suppressors) {
       if (suppressor.isLocal) {
         const location = this.locate(occurrence);

@@ -15,7 +15,7 @@ const BOTH = CURRENT | DURABLE;
  * trace keeps none and only gathers the lines that are `wanted`; a second reading is given those.
  * Values matter only for a piece with a `mark`: one of a locked instruction, or one stored over a change.
  */
-export class Values {
+export class StoredValues {
   readonly wanted = new LineTable();
   /** Whether a store to one of the lines had no value. */
   hasGaps = false;

@@ -4,15 +4,15 @@ import { Flag, Kind } from '../../trace/kinds.js';
 import { Effect } from '../durability/durability.js';
 import type { Ledger } from './ledger.js';
 import { IN_DRAM } from './occurrence.js';
-import type { Tally } from './tally.js';
+import type { RuleTally } from './tally.js';
 
 /** Reports flushes and fences that achieved nothing. */
 export class Waste {
   /** An mfence may be there to order loads, which matters only if the trace turns out to have several threads. */
-  private readonly idleMfences: Tally;
+  private readonly idleMfences: RuleTally;
   /** Hints stand for the program's flushes only if it turns out to execute none. */
-  private readonly redundantHints: Tally;
-  private readonly volatileHints: Tally;
+  private readonly redundantHints: RuleTally;
+  private readonly volatileHints: RuleTally;
 
   constructor(private readonly ledger: Ledger) {
     this.idleMfences = ledger.tallies['redundant-fence'].draft();

@@ -14,7 +14,7 @@ export function costliestFirst<T extends { totals: Totals }>(rows: T[]): T[] {
 }
 
 /** Numbers the pairs of a user's line and a kind that occur, from 1. A key is a tracker's pair and a kind's slot. */
-export class Cells {
+export class CellNumbers {
   private ofKey = new Int32Array(0);
   private readonly ofLineKey = new Map<number, number>();
   private readonly lineKeys: number[] = [0];

@@ -1,4 +1,4 @@
-import { Command, type CommandSpec, DEFAULT_TIMEOUT_SECONDS, refuseUnusable } from './command/command.js';
+import { type CommandSpec, DEFAULT_TIMEOUT_SECONDS, RecoveryCommand, refuseUnusable } from './command/command.js';
 import type { Checker } from './result.js';
 
 const specs = new WeakMap<Checker, CommandSpec>();
@@ -7,7 +7,7 @@ const specs = new WeakMap<Checker, CommandSpec>();
 export function commandChecker(command: string, timeoutSeconds: number = DEFAULT_TIMEOUT_SECONDS): Checker {
   const spec: CommandSpec = { text: command, role: 'checker', timeoutSeconds };
   refuseUnusable(spec);
-  const alone = new Command(spec);
+  const alone = new RecoveryCommand(spec);
   const checker: Checker = async (state) => alone.problemOf(await alone.run(state));
   specs.set(checker, spec);
   return checker;

@@ -103,7 +103,11 @@ export async function crash(trace: Trace, options: CrashOptions = {}): Promise<C
   const warnings = traceWarnings(trace.info).filter((note) => !isNoPmNote(note));
   const notes = history?.noPm ? searchNotes : [...warnings, ...(history?.notes ?? []), ...leftOut, ...searchNotes];
   return {
-    ...{ trace: trace.name, machine: machine.name, ...result, complete: result.complete && !cut, seed },
+    trace: trace.name,
+    machine: machine.name,
+    ...result,
+    complete: result.complete && !cut,
+    seed,
     ...(cut && { cut }),
     ...(stop?.aborted && !result.complete && { interrupted: true as const }),
     ...(leftOut.length > 0 && { leftOut }),

@@ -1,6 +1,6 @@
 import type { Cursor } from './cursor.js';
 import type { Fingerprint } from './fingerprint.js';
-import { atomsOf, LineOutcomes, type Outcome } from './line-outcomes.js';
+import { atomsOf, type LineOutcome, LineOutcomes } from './line-outcomes.js';
 import { type CrashPoints, SeenStates, type Visit } from './points.js';
 
 /** A trace can reach the same few images in very many ways. Past this effort per state allowed, sampling is better. */
@@ -11,7 +11,7 @@ const QUICK_TO_REBUILD = 16;
 
 export interface Enumerated {
   event: number;
-  outcomes: Outcome[];
+  outcomes: LineOutcome[];
 }
 
 /** Every distinct state, each at the first point that can leave it; or nothing if they exceed the budget. */
@@ -21,11 +21,11 @@ export function enumerate(cursor: Cursor, points: CrashPoints, budget: number): 
   const seen = new SeenStates();
   const states: Enumerated[] = [];
   const known = new Map<number, LineOutcomes>();
-  const varying = new Map<number, Outcome[]>();
+  const varying = new Map<number, LineOutcome[]>();
   let allowance = WORK_PER_STATE * budget + WORK_PER_ATOM * history.atoms.length;
 
   /** Brings a line up to date. Returns the outcomes that the event itself added. */
-  function update(place: number, event: number): Outcome[] | undefined {
+  function update(place: number, event: number): LineOutcome[] | undefined {
     const line = cursor.lines.get(place);
     varying.delete(place);
     if (!line) return void known.delete(place);
@@ -42,7 +42,13 @@ export function enumerate(cursor: Cursor, points: CrashPoints, budget: number): 
     return outcomes.all.slice(before);
   }
 
-  function combine(event: number, progress: number, choices: Outcome[][], sum: Fingerprint, chosen: Outcome[]): void {
+  function combine(
+    event: number,
+    progress: number,
+    choices: LineOutcome[][],
+    sum: Fingerprint,
+    chosen: LineOutcome[],
+  ): void {
     if (chosen.length === choices.length) {
       allowance--;
       if (seen.add(progress, sum.key)) states.push({ event, outcomes: [...chosen] });
@@ -64,7 +70,7 @@ export function enumerate(cursor: Cursor, points: CrashPoints, budget: number): 
     cursor.advance(event, changed);
     // When an event leaves one atom in doubt, every new state has a new outcome in that atom's line.
     const isSingle = cursor.stored === firstNew + 1 && history.atoms.durableAt[firstNew] > event;
-    const choices = new Map<number, Outcome[]>();
+    const choices = new Map<number, LineOutcome[]>();
     let combinations = 1;
     for (const place of changed) {
       const added = update(place, event);

@@ -1,7 +1,7 @@
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
-import { Command, type CommandSpec } from './command/command.js';
+import { type CommandSpec, RecoveryCommand } from './command/command.js';
 import { Copies } from './command/copies.js';
 import type { History } from './history.js';
 import { stateOf } from './judge.js';
@@ -10,7 +10,7 @@ import { findDependences } from './observe/dependences.js';
 import { Observation, rejectsWholeImage } from './observe/observation.js';
 import { Outcomes } from './observe/outcomes.js';
 import { type Look, lookThroughCommand, lookThroughFunction } from './observe/sight.js';
-import { Steps } from './observe/steps.js';
+import { AtomicCalls } from './observe/steps.js';
 import { COMMAND_BUDGET, type CrashOptions } from './options.js';
 import { CrashPoints, chosenCalls } from './points.js';
 import type { Checker, CrashResult } from './result.js';
@@ -41,7 +41,7 @@ function pointsFor(history: History, options: CrashOptions): CrashPoints {
 }
 
 /** Its first rejection is believed only if it accepts the final image. A cut trace has no such image. */
-function byExitStatus(history: History, command: Command): Verdicts {
+function byExitStatus(history: History, command: RecoveryCommand): Verdicts {
   let trial: Promise<void> | undefined;
   async function tryWholeImage(): Promise<void> {
     const image = new WholeImages(history).at(history.lastEvent);
@@ -62,7 +62,7 @@ async function byOutput(history: History, options: Settled, look: Look): Promise
   if (calls.all.length === 0) {
     throw new InputError(`${trace.name} has no operations to observe before and after; record it with --op FUNCTION`);
   }
-  const steps = new Steps(history, chosenCalls(history, { operation: options.operation }));
+  const steps = new AtomicCalls(history, chosenCalls(history, { operation: options.operation }));
   const outcomes = new Outcomes(history, steps, steps.overlap ? await findDependences(trace, steps) : []);
   const observation = new Observation(history, steps, outcomes, look);
   await observation.start();
@@ -86,7 +86,7 @@ async function apply(
   history: History,
   { points, judge, conclude }: Method<Checker | undefined>,
   options: Settled,
-  command?: Command,
+  command?: RecoveryCommand,
 ): Promise<Searched> {
   const searched = await search(history, points, { ...options, checker: judge, command });
   return (await conclude?.(searched)) ?? searched;
@@ -96,7 +96,7 @@ async function applyNested(
   history: History,
   method: Method<Verdicts>,
   options: Settled,
-  command: Command,
+  command: RecoveryCommand,
 ): Promise<Examined> {
   const nested = new NestedCrashes(command, method.judge, options.machine, options.seed);
   const onProgress = (explored: number, total: number): void => {
@@ -120,7 +120,7 @@ async function applyNested(
 
 async function withCommand(history: History, options: Settled, spec: CommandSpec, copies: Copies): Promise<Examined> {
   try {
-    const command = new Command(spec, options.halt, copies);
+    const command = new RecoveryCommand(spec, options.halt, copies);
     const method =
       spec.role === 'observer'
         ? await byOutput(history, options, lookThroughCommand(command))

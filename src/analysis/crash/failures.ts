@@ -2,7 +2,7 @@ import { breathe } from '../../support/cleanup.js';
 import type { Cursor } from './cursor.js';
 import { causeOf, explain } from './explain.js';
 import { writeImageFiles } from './image-files.js';
-import type { Judge, Verdict } from './judge.js';
+import type { CrashVerdict, Judge } from './judge.js';
 import type { CrashPoints } from './points.js';
 import type { CrashFailure } from './result.js';
 import { failureFolder } from './saved-failures.js';
@@ -22,7 +22,7 @@ export async function explainFailures(
   const groups = judge.groups().slice(0, MOST_EXPLAINED);
   cursor.rewind();
   for (const group of groups.sort((a, b) => a.event - b.event)) {
-    const verdict = async (): Promise<Verdict | undefined> => {
+    const verdict = async (): Promise<CrashVerdict | undefined> => {
       if (halt) await breathe();
       if (halt?.aborted) return undefined;
       return judge.verdict(cursor, group.event).catch((error: unknown) => {

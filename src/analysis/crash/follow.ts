@@ -2,8 +2,8 @@ import { countUpTo } from '../../support/columns.js';
 import type { Cursor } from './cursor.js';
 import type { CrashImage } from './image.js';
 import type { Judge } from './judge.js';
-import { KnownRuns, Run } from './known-runs.js';
-import { atomsOf, LineOutcomes, type Outcome } from './line-outcomes.js';
+import { KnownRun, KnownRuns } from './known-runs.js';
+import { atomsOf, type LineOutcome, LineOutcomes } from './line-outcomes.js';
 import { inParallel } from './parallel.js';
 import type { CrashPoints, SeenStates, Visit } from './points.js';
 import type { CrashState } from './result.js';
@@ -21,7 +21,7 @@ const WAVE = 8;
 export class TooManyStates extends Error {}
 
 /** A set of images: for some lines the outcomes that they may have, the earliest first, and any for the rest. */
-type Box = ReadonlyMap<number, readonly Outcome[]>;
+type Box = ReadonlyMap<number, readonly LineOutcome[]>;
 
 /** Crash points between which no store becomes durable and no operation begins or ends. The last has every state. */
 interface Window {
@@ -73,7 +73,7 @@ export class Follower {
   private readonly known = new Map<string, KnownRuns>();
   private readonly outcomes = new Map<number, LineOutcomes>();
   /** The latest progress at which each run was judged. */
-  private readonly judgedAt = new Map<Run, number>();
+  private readonly judgedAt = new Map<KnownRun, number>();
   private lines: Float64Array = new Float64Array(0);
   private recordings = 0;
   private boxes = 0;
@@ -121,9 +121,9 @@ export class Follower {
     return { cursor, event, persisted };
   }
 
-  private async runsOf(visits: readonly Visit[]): Promise<Run[]> {
+  private async runsOf(visits: readonly Visit[]): Promise<KnownRun[]> {
     const { cursor, judge, options } = this;
-    const runOf = async ({ event, persisted }: Visit): Promise<Run> => {
+    const runOf = async ({ event, persisted }: Visit): Promise<KnownRun> => {
       cursor.show(persisted);
       const state = judge.stateAt(cursor, event);
       const key = options.knowsProgress ? `${this.points.progressAt(event)} ${state.begun()}` : '';
@@ -134,16 +134,16 @@ export class Follower {
       this.recordings++;
       const image: CrashImage = state.image.copy();
       const places = await options.readsOf({ ...state, image }, this.lines);
-      return known.find(image.memory, new Run(places, image.memory)) as Run;
+      return known.find(image.memory, new KnownRun(places, image.memory)) as KnownRun;
     };
-    const runs: Run[] = [];
+    const runs: KnownRun[] = [];
     await inParallel(visits.entries(), judge.jobs, async ([index, visit]) => {
       runs[index] = await runOf(visit);
     });
     return runs;
   }
 
-  private *unjudged(visits: readonly Visit[], runs: readonly Run[]): Iterable<Visit> {
+  private *unjudged(visits: readonly Visit[], runs: readonly KnownRun[]): Iterable<Visit> {
     for (const [index, visit] of visits.entries()) {
       const progress = this.points.progressAt(visit.event);
       if (this.judgedAt.get(runs[index]) === progress) continue;
@@ -155,7 +155,7 @@ export class Follower {
   }
 
   /** The images of a box for which the run on its first does not stand. */
-  private *split(box: Box, { places }: Run): Iterable<Box> {
+  private *split(box: Box, { places }: KnownRun): Iterable<Box> {
     const { cursor } = this;
     const agreeing = new Map(box);
     cursor.show([]);
@@ -163,7 +163,7 @@ export class Follower {
       const inLine = place & (cursor.history.lineBytes - 1);
       const line = place - inLine;
       const outcomes = agreeing.get(line) ?? this.outcomesOf(line);
-      const agrees = ({ bytes }: Outcome): boolean => bytes[inLine] === outcomes[0].bytes[inLine];
+      const agrees = ({ bytes }: LineOutcome): boolean => bytes[inLine] === outcomes[0].bytes[inLine];
       if (outcomes.every(agrees)) continue;
       const differing = outcomes.filter((outcome) => !agrees(outcome));
       yield new Map(agreeing).set(line, differing);
@@ -171,7 +171,7 @@ export class Follower {
     }
   }
 
-  private outcomesOf(place: number): Outcome[] {
+  private outcomesOf(place: number): LineOutcome[] {
     const line = this.cursor.lines.get(place);
     if (!line) return [];
     const kept = this.outcomes.get(place);

@@ -85,7 +85,15 @@ export async function readHistory(trace: Trace, machine: Machine, options: Readi
   const { places } = durability;
   let pools: Pools | undefined;
   return {
-    ...{ trace, lineBytes: machine.lineBytes, atoms, calls, initial, places, lastEvent, skipsHeap, storesToFiles },
+    trace,
+    lineBytes: machine.lineBytes,
+    atoms,
+    calls,
+    initial,
+    places,
+    lastEvent,
+    skipsHeap,
+    storesToFiles,
     noPm: noPmCause(trace.info, durability),
     leftOut: leftOutOf(overtaking),
     notes,

@@ -10,7 +10,7 @@ import { SearchStopped } from './stops.js';
 
 const BREATH_MS = 50;
 
-export type Verdict = Pick<CrashFailure, 'message' | 'inRecovery'>;
+export type CrashVerdict = Pick<CrashFailure, 'message' | 'inRecovery'>;
 
 /** Thrown by a checker whose recovery was sound until a second crash interrupted it. */
 export class RecoveryFailure extends Error {
@@ -23,7 +23,7 @@ export class RecoveryFailure extends Error {
 export interface Failing {
   event: number;
   persisted: number[];
-  verdict: Verdict;
+  verdict: CrashVerdict;
   /** Its position in the search. */
   order: number;
   count: number;
@@ -102,7 +102,7 @@ export class Judge {
   }
 
   /** What is wrong with the state that the cursor shows. */
-  async verdict(cursor: Cursor, event: number): Promise<Verdict | undefined> {
+  async verdict(cursor: Cursor, event: number): Promise<CrashVerdict | undefined> {
     try {
       const message = await this.options.checker?.(this.stateAt(cursor, event));
       if (message === false) return { message: 'the checker returned false' };

@@ -1,10 +1,10 @@
 import type { SparseMemory } from './memory.js';
 
 /** What one run of a command read. On any image with the same bytes there, it would do the same. */
-export class Run {
+export class KnownRun {
   private readonly values: Uint8Array;
   /** Runs on images that first differ from this one's at some read, by that read and its byte. */
-  readonly branches = new Map<number, Run>();
+  readonly branches = new Map<number, KnownRun>();
 
   constructor(
     readonly places: readonly number[],
@@ -26,10 +26,10 @@ export class Run {
 
 /** The runs that have been recorded, as a tree that finds the one for an image in a few steps. */
 export class KnownRuns {
-  private root: Run | undefined;
+  private root: KnownRun | undefined;
 
   /** The run that holds for an image. If there is none, `added` becomes it. */
-  find(memory: SparseMemory, added?: Run): Run | undefined {
+  find(memory: SparseMemory, added?: KnownRun): KnownRun | undefined {
     this.root ??= added;
     for (let run = this.root; run; ) {
       const key = run.branchFor(memory);

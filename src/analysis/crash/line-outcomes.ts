@@ -4,22 +4,22 @@ import { Fingerprint } from './fingerprint.js';
 import type { OpenLine } from './open-lines.js';
 
 /** One thing that a line can hold, and the atoms that give it, as a list from the newest back. */
-export interface Outcome {
+export interface LineOutcome {
   bytes: Uint8Array;
   /** Against the durable contents. */
   change: Fingerprint;
   atom: number;
-  previous: Outcome | undefined;
+  previous: LineOutcome | undefined;
 }
 
-export function atomsOf(outcome: Outcome): number[] {
+export function atomsOf(outcome: LineOutcome): number[] {
   const atoms: number[] = [];
   for (let step = outcome; step.previous; step = step.previous) atoms.push(step.atom);
   return atoms.reverse();
 }
 
-function distinct(outcomes: Outcome[]): Outcome[] {
-  const byKey = new Map<number, Outcome>();
+function distinct(outcomes: LineOutcome[]): LineOutcome[] {
+  const byKey = new Map<number, LineOutcome>();
   for (const outcome of outcomes) if (!byKey.has(outcome.change.key)) byKey.set(outcome.change.key, outcome);
   return [...byKey.values()];
 }
@@ -29,12 +29,12 @@ function distinct(outcomes: Outcome[]): Outcome[] {
  * and any atoms of its non-temporal stores. Equal contents merge as it goes, so clearing what is clear costs nothing.
  */
 export class LineOutcomes {
-  readonly all: Outcome[];
+  readonly all: LineOutcome[];
   /** Outcomes built so far, as a measure of effort. */
   work = 0;
   private readonly keys = new Set([0]);
   /** Those in which every cached store persisted, so that the next one can. */
-  private intact: Outcome[];
+  private intact: LineOutcome[];
   private lastCached = -1;
   private taken = 0;
   private readonly atoms: number[];
@@ -79,18 +79,18 @@ export class LineOutcomes {
     }
   }
 
-  private withOrWithout(outcomes: Outcome[], atom: number): Outcome[] {
+  private withOrWithout(outcomes: LineOutcome[], atom: number): LineOutcome[] {
     return distinct([...outcomes, ...outcomes.map((outcome) => this.after(outcome, atom))]);
   }
 
-  private keep(outcomes: Outcome[]): void {
+  private keep(outcomes: LineOutcome[]): void {
     for (const outcome of outcomes) {
       if (!this.keys.has(outcome.change.key)) this.all.push(outcome);
       this.keys.add(outcome.change.key);
     }
   }
 
-  private after(previous: Outcome, atom: number): Outcome {
+  private after(previous: LineOutcome, atom: number): LineOutcome {
     const { atoms } = this.cursor.history;
     const { place, overtakenBy } = this.line;
     const bytes = previous.bytes.slice();

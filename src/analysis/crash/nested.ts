@@ -1,7 +1,7 @@
 import type { Machine } from '../../machine/schema.js';
 import type { Trace } from '../../trace/trace.js';
 import { findNoPm } from '../durability/no-pm.js';
-import type { Command } from './command/command.js';
+import type { RecoveryCommand } from './command/command.js';
 import { poolNamed, type RecordedRun, recordCommand, Unrecordable } from './command/recording.js';
 import { readHistory } from './history.js';
 import type { CrashImage } from './image.js';
@@ -37,7 +37,7 @@ export class NestedCrashes {
   budget = 0;
 
   constructor(
-    private readonly command: Command,
+    private readonly command: RecoveryCommand,
     private readonly judge: Verdicts,
     private readonly machine: Machine,
     private readonly seed: number,
@@ -73,7 +73,10 @@ export class NestedCrashes {
       for (const pool of history.pools.files.values()) poolNamed(state.image.layout, pool.name);
       const { explored, complete, failures } = await search(history, new CrashPoints(history, undefined, []), {
         checker: ({ image }) => this.judge({ ...state, image: overlaid(state.image, image) }),
-        ...{ budget: this.budget, seed: this.seed + state.event, stopAfter: 1, halt: this.command.halt },
+        budget: this.budget,
+        seed: this.seed + state.event,
+        stopAfter: 1,
+        halt: this.command.halt,
       });
       this.states += explored;
       if (failures.length > 0) throw new RecoveryFailure(failures[0]);

@@ -1,5 +1,5 @@
 import { plural } from '../../support/plural.js';
-import type { Command } from './command/command.js';
+import type { RecoveryCommand } from './command/command.js';
 import { placesRead } from './command/reads.js';
 import { recordCommand, Unrecordable } from './command/recording.js';
 import { Cursor } from './cursor.js';
@@ -27,7 +27,7 @@ export interface SearchOptions
   budget: number;
   seed: number;
   /** The command behind the checker, if its reads may be followed. */
-  command?: Command;
+  command?: RecoveryCommand;
   /** Ends the shrinking of failures. */
   halt?: AbortSignal;
 }
@@ -37,7 +37,7 @@ export type Searched = Pick<
   'complete' | 'search' | 'explored' | 'failed' | 'failures' | 'states' | 'notes'
 >;
 
-function following({ pools, lineBytes }: History, command: Command, options: SearchOptions): FollowOptions {
+function following({ pools, lineBytes }: History, command: RecoveryCommand, options: SearchOptions): FollowOptions {
   return {
     budget: options.budget,
     insists: options.followReads === true,
@@ -68,7 +68,7 @@ export async function search(history: History, points: CrashPoints, options: Sea
   let kind: Searched['search'] = 'reads';
 
   /** Undefined when another way has to be taken. */
-  async function follow(command: Command): Promise<boolean | undefined> {
+  async function follow(command: RecoveryCommand): Promise<boolean | undefined> {
     try {
       return await new Follower(cursor, points, judge, seen, following(history, command, options)).explore();
     } catch (error) {

@@ -1,13 +1,13 @@
 import { AtomFlag } from './atoms.js';
 import { Choices } from './choices.js';
 import type { Cursor } from './cursor.js';
-import type { Verdict } from './judge.js';
+import type { CrashVerdict } from './judge.js';
 
 /** Runs of the checker in each of the two phases. */
 const MOST_TRIES = 100;
 
 export interface Shrunk {
-  verdict: Verdict;
+  verdict: CrashVerdict;
   /** The failing state. */
   state: number[];
   /** The atoms in doubt that it needs to have persisted, and to have been lost. */
@@ -21,8 +21,8 @@ export interface Shrunk {
  */
 export async function shrink(
   cursor: Cursor,
-  failing: { persisted: number[]; verdict: Verdict },
-  judge: () => Promise<Verdict | undefined>,
+  failing: { persisted: number[]; verdict: CrashVerdict },
+  judge: () => Promise<CrashVerdict | undefined>,
 ): Promise<Shrunk> {
   const choices = new Choices(cursor);
   let { persisted: state, verdict } = failing;

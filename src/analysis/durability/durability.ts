@@ -2,7 +2,7 @@ import type { Machine } from '../../machine/schema.js';
 import { addressAt, type EventBatch, joinWords } from '../../trace/batch.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import type { Trace } from '../../trace/trace.js';
-import { Heap, type VolatileSites } from './heap.js';
+import { LiveHeap, type VolatileSites } from './heap.js';
 import type { Pieces } from './pieces.js';
 import { type Extent, Places } from './places.js';
 import { Path, Policy } from './policy.js';
@@ -29,7 +29,7 @@ export class Durability {
   readonly places: Places;
   readonly threads = new Threads();
   readonly pieces: Pieces;
-  readonly heap: Heap;
+  readonly heap: LiveHeap;
   /** Places that the program has declared volatile. */
   readonly volatile = new RangeSet();
   /** The thread of the event in hand. */
@@ -53,7 +53,7 @@ export class Durability {
     listener: PieceListener,
     volatileSites?: VolatileSites,
   ) {
-    this.heap = new Heap(volatileSites);
+    this.heap = new LiveHeap(volatileSites);
     this.policy = new Policy(machine);
     this.places = new Places(this.policy, trace.info.unmapped);
     this.path = new WritePath(this.policy, listener);

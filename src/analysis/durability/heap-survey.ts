@@ -3,7 +3,7 @@ import { isFlush, isStore } from '../../trace/kind-names.js';
 import { Flag, Kind } from '../../trace/kinds.js';
 import { siteLine } from '../../trace/site-line.js';
 import type { BatchNeeds, Trace } from '../../trace/trace.js';
-import { Heap, type VolatileSites } from './heap.js';
+import { LiveHeap, type VolatileSites } from './heap.js';
 import { scramble } from './scramble.js';
 
 /** The line of the program that was recorded, whatever machine it is judged on. */
@@ -22,7 +22,7 @@ class HeapSurvey {
   readonly allocating = new Set<number>();
   readonly persistent = new Set<number>();
   flushesEverything = false;
-  private readonly heap = new Heap();
+  private readonly heap = new LiveHeap();
   /** By a hash of the line, the address of its latest store. */
   private readonly latestStores = new Float64Array(RECENT_LINES).fill(-1);
 

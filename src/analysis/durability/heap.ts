@@ -10,7 +10,7 @@ const SITES_NAMED = 12;
 export type VolatileSites = readonly (string | undefined)[];
 
 /** The heap objects in PM that are live at the event in hand, and which of them the program treats as volatile. */
-export class Heap {
+export class LiveHeap {
   readonly objects = new ObjectIndex();
   /** Whether `isVolatile` can ever be true. */
   readonly hasVolatile: boolean;

@@ -2,7 +2,7 @@ import type { EventBatch } from '../../trace/batch.js';
 import { accessesOf, type EventWriter, forEachLine, TimedBatch } from './export-format.js';
 
 /** One line read or written. The object is reused. */
-export interface Request {
+export interface MemoryRequest {
   isWrite: boolean;
   /** With `0x`. */
   address: string;
@@ -17,8 +17,8 @@ export interface Request {
 }
 
 /** A writer for a format of plain reads and writes, a line at a time. */
-export function requestWriter(onRequest: (request: Readonly<Request>) => void): EventWriter {
-  const request = { gap: 0, cycle: 0 } as Request;
+export function requestWriter(onRequest: (request: Readonly<MemoryRequest>) => void): EventWriter {
+  const request = { gap: 0, cycle: 0 } as MemoryRequest;
   const visit = (digits: string, offset: number): void => {
     const { batch, row, cycle, gap } = request;
     request.address = `0x${digits}`;

@@ -1,13 +1,17 @@
 import { LINE_BYTES } from '../../formats/text/line-format.js';
 import { WORD } from '../../formats/word.js';
 import type { ExportFormat } from './export-format.js';
-import { type Request, requestWriter } from './requests.js';
+import { type MemoryRequest, requestWriter } from './requests.js';
 
 const ZERO_LINE = '00'.repeat(LINE_BYTES);
 
-const letterOf = ({ isWrite }: Request): string => (isWrite ? 'W' : 'R');
+const letterOf = ({ isWrite }: MemoryRequest): string => (isWrite ? 'W' : 'R');
 
-function lineFormat(name: string, level: ExportFormat['level'], text: (request: Request) => string): ExportFormat {
+function lineFormat(
+  name: string,
+  level: ExportFormat['level'],
+  text: (request: MemoryRequest) => string,
+): ExportFormat {
   return { name, level, writer: (write) => requestWriter((request) => write(`${text(request)}\n`)) };
 }
 
@@ -59,7 +63,7 @@ export const vans: ExportFormat = {
 };
 
 /** The stored bytes in their place within the line, and zeros around them. */
-function lineData({ isWrite, batch, row, offset }: Request): string {
+function lineData({ isWrite, batch, row, offset }: MemoryRequest): string {
   if (!isWrite) return ZERO_LINE;
   const start = offset === 0 ? batch.addr[2 * row] % LINE_BYTES : 0;
   const stored = Buffer.from(batch.bytes(row).subarray(offset, offset + LINE_BYTES - start));

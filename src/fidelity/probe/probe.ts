@@ -9,7 +9,7 @@ import { InputError } from '../../support/errors.js';
 import { packagePath } from '../../support/package.js';
 import { suggest } from '../../support/suggest.js';
 import { checkHost, pmFolder, runNatively, watchLoad } from '../native.js';
-import { noiseWarnings, parseSamples, type Sample, type Timing, timingsOf } from '../samples.js';
+import { type NativeTiming, noiseWarnings, parseSamples, type TimedSample, timingsOf } from '../samples.js';
 import { allLoops, describeLoop, LOOPS, MEMORY_BYTES } from './plan.js';
 import { type Found, readOff, type TimeOf } from './read-off.js';
 import { machineOf, tune } from './tune.js';
@@ -33,7 +33,7 @@ export interface Probe {
   base: string;
   settings: Found;
   /** Each loop's time a turn, and for those that settings were fitted to, the model's. */
-  figures: (Timing & { loop: string; modelNs: number | null })[];
+  figures: (NativeTiming & { loop: string; modelNs: number | null })[];
   warnings: string[];
 }
 
@@ -53,10 +53,10 @@ export function buildLoops(): Promise<string> {
   });
 }
 
-export async function timeLoops(loops: readonly ProbeLoop[], options: ProbeOptions): Promise<Timing[]> {
+export async function timeLoops(loops: readonly ProbeLoop[], options: ProbeOptions): Promise<NativeTiming[]> {
   const { dir, node, rounds = 9 } = options;
   const folder = pmFolder(MEMORY_BYTES * 1.1, dir);
-  const samples: Sample[][] = loops.map(() => []);
+  const samples: TimedSample[][] = loops.map(() => []);
   try {
     const command = [await buildLoops(), join(folder.path, 'pool'), String(node ?? -1), String(MEMORY_BYTES)];
     for (let done = 0; done < rounds; done += ROUNDS_A_PROCESS) {

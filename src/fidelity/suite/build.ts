@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { compileC } from '../../record/compile.js';
 import { InputError } from '../../support/errors.js';
 import { packagePath } from '../../support/package.js';
-import type { Family } from './catalogue.js';
+import type { ProgramFamily } from './catalogue.js';
 
 export const SUITE_SOURCES = packagePath('src', 'fidelity', 'suite', 'programs');
 export const PMDK_EXAMPLES = '/usr/share/doc/libpmemobj-dev/examples';
@@ -14,7 +14,7 @@ const MAP_FOLDERS = {
   hashmap_atomic: 'hashmap/hashmap_atomic.c',
   hashmap_tx: 'hashmap/hashmap_tx.c',
 };
-const LIBRARIES: Partial<Record<Family, string>> = {
+const LIBRARIES: Partial<Record<ProgramFamily, string>> = {
   computing: '-lm',
   maps: '-lpmemobj',
   objects: '-lpmemobj',
@@ -33,7 +33,7 @@ function exampleMaps(): { sources: string[]; folders: string[] } {
 }
 
 /** Compiles a family's executable as a user would compile a program, and returns its path. */
-export async function buildFamily(family: Family): Promise<string> {
+export async function buildFamily(family: ProgramFamily): Promise<string> {
   const { sources, folders } = family === 'maps' ? exampleMaps() : { sources: [], folders: [] };
   const includes = [SUITE_SOURCES, packagePath('examples'), ...folders].map((folder) => `-I${folder}`);
   return compileC({

@@ -1,11 +1,11 @@
 import { sha256 } from '../../support/sha256.js';
 
 /** The files in programs/ that are an executable each, so that a missing library costs only its own programs. */
-export type Family = 'logs' | 'structures' | 'computing' | 'maps' | 'objects' | 'lmdb';
+export type ProgramFamily = 'logs' | 'structures' | 'computing' | 'maps' | 'objects' | 'lmdb';
 
 export interface SuiteProgram {
   name: string;
-  family: Family;
+  family: ProgramFamily;
   threads: number;
   /** Operations in a batch, on each thread. */
   steps: number;
@@ -17,7 +17,7 @@ export interface SuiteProgram {
 export const WARM_UP_BATCHES = 3;
 export const TIMED_BATCHES = 3;
 
-const STEPS: Record<Family, Record<string, number>> = {
+const STEPS: Record<ProgramFamily, Record<string, number>> = {
   logs: {
     'log-clwb': 4000,
     'log-clflush': 4000,
@@ -76,7 +76,7 @@ const STEPS: Record<Family, Record<string, number>> = {
 const TWO_THREADS = ['log-each-thread', 'log-shared', 'hash-lookup-threads', 'tx-transfer-threads'];
 
 const listed = Object.entries(STEPS).flatMap(([family, programs]) =>
-  Object.entries(programs).map(([name, steps]) => ({ name, family: family as Family, steps })),
+  Object.entries(programs).map(([name, steps]) => ({ name, family: family as ProgramFamily, steps })),
 );
 /** The third of the programs whose names have the lowest hashes: a choice that no result can have swayed. */
 const heldOut = listed

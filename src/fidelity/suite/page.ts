@@ -1,9 +1,9 @@
-import type { Block, Figure, Table } from '../../report/blocks.js';
+import type { Block, Figure, TableBlock } from '../../report/blocks.js';
 import type { HostErrors, HostValidation } from './validate-host.js';
 
 const percent = (share: number): number => Math.round(100 * share);
 
-export function programTable({ points }: HostValidation): Table {
+export function programTable({ points }: HostValidation): TableBlock {
   return {
     type: 'table',
     title: 'Time per operation',

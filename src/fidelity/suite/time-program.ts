@@ -7,7 +7,7 @@ import { replay } from '../../replay/replay.js';
 import { InputError } from '../../support/errors.js';
 import type { Trace } from '../../trace/trace.js';
 import { runNatively } from '../native.js';
-import { parseSamples, type Sample } from '../samples.js';
+import { parseSamples, type TimedSample } from '../samples.js';
 import { buildFamily } from './build.js';
 import { type SuiteProgram, TIMED_BATCHES, WARM_UP_BATCHES } from './catalogue.js';
 
@@ -32,7 +32,7 @@ async function withCommand<T>(
 }
 
 /** `folder` is where its pool goes. */
-export async function timeNatively(program: SuiteProgram, folder: string): Promise<Sample[]> {
+export async function timeNatively(program: SuiteProgram, folder: string): Promise<TimedSample[]> {
   const output = await withCommand(program, folder, (command) => runNatively(command, ENVIRONMENT));
   return parseSamples(output).map(({ ns, canaryNs }) => ({ ns: ns / program.steps, canaryNs }));
 }

@@ -7,7 +7,7 @@ import { InputError } from '../../support/errors.js';
 import { mean, median } from '../../support/statistics.js';
 import { suggest } from '../../support/suggest.js';
 import { checkHost, pmFolder, watchLoad } from '../native.js';
-import { noiseWarnings, type Sample, type Timing, timingsOf } from '../samples.js';
+import { type NativeTiming, noiseWarnings, type TimedSample, timingsOf } from '../samples.js';
 import { buildFamily } from './build.js';
 import { SUITE, type SuiteProgram } from './catalogue.js';
 import { type Prediction, predictProgram, recordProgram, timeNatively } from './time-program.js';
@@ -27,7 +27,7 @@ export interface HostPoint {
   threads: number;
   heldOut: boolean;
   /** Per operation. */
-  measured: Timing;
+  measured: NativeTiming;
   predictedNs: number;
   stallNs: StallNs;
   /** Predicted over measured, less 1. */
@@ -81,7 +81,7 @@ function errorsOf(points: readonly HostPoint[]): HostErrors {
 export function compareOnHost(
   machine: string,
   programs: readonly SuiteProgram[],
-  timings: readonly Timing[],
+  timings: readonly NativeTiming[],
   predictions: readonly Prediction[],
 ): Omit<HostValidation, 'warnings'> {
   const points = programs.map(({ name, threads, heldOut }, index) => {
@@ -101,7 +101,7 @@ export async function validateHost(machine: Machine, options: HostOptions = {}):
   const pools = pmFolder(LARGEST_POOL_BYTES, options.dir);
   const traces = scratchFolder();
   const busyCpus = watchLoad();
-  const samples: Sample[][] = programs.map(() => []);
+  const samples: TimedSample[][] = programs.map(() => []);
   const predictions: Prediction[] = [];
   try {
     // Recordings come between the native rounds, so that one noisy minute cannot spoil every run of a program.

@@ -8,7 +8,7 @@ import { LoopThread, loopTape } from '../loop-thread.js';
 import { NEIGHBOURS_BASE, PRIVATE_BASE, TESTED_BASE, TESTED_BYTES } from './address-map.js';
 import type { Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
-import type { Timing } from './metrics.js';
+import type { LoopTiming } from './metrics.js';
 import { Pacer } from './pacer.js';
 
 /** Threads that run one loop. */
@@ -33,7 +33,7 @@ const windowFor = (threads: number): number => Math.max(8192, 768 * threads);
 
 /** One run of a row's threads and their neighbours. All go on until every thread has been timed. */
 class Benchmark {
-  readonly timing: Timing = { spansNs: [], latenciesNs: [], mediaWriteBytes: 0 };
+  readonly timing: LoopTiming = { spansNs: [], latenciesNs: [], mediaWriteBytes: 0 };
   readonly threads: number;
   private readonly pacer: Pacer;
   private coldThreads: number;
@@ -116,7 +116,7 @@ export async function timeLoop(
   row: Measurement,
   machine: Machine,
   { own, neighbours, timesSingly }: LoopSetUp,
-): Promise<Timing> {
+): Promise<LoopTiming> {
   const benchmark = new Benchmark(own, neighbours, timesSingly);
   const { threads } = benchmark;
   const trace = producedTrace(row.id, traceInfo('validate', { threads }), JSON.stringify(row), (self) =>

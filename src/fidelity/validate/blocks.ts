@@ -3,7 +3,7 @@ import { Kind } from '../../trace/kinds.js';
 import type { Steps } from '../../workloads/kit/emitter.js';
 import type { LoopThread } from '../loop-thread.js';
 import { parseMix } from './extras.js';
-import { type Access, accessOf, duration, type Loop, touch } from './loop.js';
+import { accessOf, duration, type Loop, type LoopAccess, touch } from './loop.js';
 import type { Measurement } from './measurement.js';
 
 const DEFAULT_SPAN = 2 ** 31;
@@ -45,7 +45,7 @@ export interface BlockStyle {
 }
 
 /** What each block in turn gets. Under `mix=`, a row of loads writes with non-temporal stores. */
-function accessCycle(row: Measurement): Access[] {
+function accessCycle(row: Measurement): LoopAccess[] {
   const own = accessOf(row);
   const mix = row.extra.mix && parseMix(row.extra.mix);
   if (!mix) return [own];

@@ -22,7 +22,7 @@ export interface Loop {
 export type LoopMaker = (row: Measurement, machine: Machine) => Loop;
 
 /** How an access touches each of its lines. */
-export interface Access {
+export interface LoopAccess {
   kind: Kind.Load | Kind.Store | Kind.NtStore;
   flush?: Kind.Clflush | Kind.Clflushopt | Kind.Clwb;
   /** Bytes per instruction, if less than a line. */
@@ -36,9 +36,9 @@ export const ACCESSES = {
   'store+clwb': { kind: Kind.Store, flush: Kind.Clwb },
   'store+clflushopt': { kind: Kind.Store, flush: Kind.Clflushopt },
   'store+clflush': { kind: Kind.Store, flush: Kind.Clflush },
-} as const satisfies Record<string, Access>;
+} as const satisfies Record<string, LoopAccess>;
 
-export function accessOf({ op, extra }: Measurement): Access {
+export function accessOf({ op, extra }: Measurement): LoopAccess {
   const width = Number(extra.instruction_bytes ?? LINE);
   if (Object.hasOwn(ACCESSES, op)) return { ...ACCESSES[op as keyof typeof ACCESSES], width };
   throw new InputError(`unknown op "${op}"; ${suggest(op, Object.keys(ACCESSES))}`);
@@ -47,7 +47,7 @@ export function accessOf({ op, extra }: Measurement): Access {
 /** Touches a block's lines, flushing each at once or, with `flushEvery`, in runs of that many bytes. */
 export function* touch(
   thread: LoopThread,
-  { kind, flush, width = LINE }: Access,
+  { kind, flush, width = LINE }: LoopAccess,
   start: number,
   bytes: number,
   flushEvery = 0,

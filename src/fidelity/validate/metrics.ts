@@ -1,12 +1,12 @@
 import { InputError } from '../../support/errors.js';
-import { mean, sum } from '../../support/statistics.js';
+import { mean, quantile, sum } from '../../support/statistics.js';
 import { suggest } from '../../support/suggest.js';
 import { LINE } from '../../workloads/kit/region.js';
 import type { Loop } from './loop.js';
 import type { Measurement } from './measurement.js';
 
 /** What was seen of a loop's timed iterations. */
-export interface Timing {
+export interface LoopTiming {
   /** Per thread. */
   spansNs: number[];
   /** Per iteration, for the metrics that need it. */
@@ -16,27 +16,21 @@ export interface Timing {
 
 type Dimension = 'time' | 'bandwidth' | 'count';
 
-export interface Metric {
+export interface LoopMetric {
   dimension: Dimension;
   /** For a metric of single iterations: at least how many to time. */
   samples?: number;
   /** In nanoseconds, or bytes per nanosecond. */
-  of(timing: Timing, loop: Loop): number;
-}
-
-export function quantile(values: readonly number[], share: number): number {
-  const sorted = Float64Array.from(values).sort();
-  const place = share * (sorted.length - 1);
-  return sorted.length > 0 ? (sorted[Math.floor(place)] + sorted[Math.ceil(place)]) / 2 : 0;
+  of(timing: LoopTiming, loop: Loop): number;
 }
 
 /** The iterations that took far longer than most. */
-function stalls({ latenciesNs }: Timing): { index: number; ns: number }[] {
+function stalls({ latenciesNs }: LoopTiming): { index: number; ns: number }[] {
   const usual = quantile(latenciesNs, 0.5);
   return latenciesNs.flatMap((ns, index) => (ns > 20 * usual ? [{ index, ns }] : []));
 }
 
-function stallInterval(timing: Timing): number {
+function stallInterval(timing: LoopTiming): number {
   const places = stalls(timing).map(({ index }) => index);
   return quantile(
     places.slice(1).map((place, index) => place - places[index]),
@@ -44,16 +38,16 @@ function stallInterval(timing: Timing): number {
   );
 }
 
-const timePerOp = ({ spansNs }: Timing, { timed }: Loop): number => mean(spansNs) / timed;
-const amplification = ({ mediaWriteBytes, spansNs }: Timing, { timed, bytes }: Loop): number =>
+const timePerOp = ({ spansNs }: LoopTiming, { timed }: Loop): number => mean(spansNs) / timed;
+const amplification = ({ mediaWriteBytes, spansNs }: LoopTiming, { timed, bytes }: Loop): number =>
   mediaWriteBytes / (spansNs.length * timed * bytes);
-const percentile = (share: number): Metric => ({
+const percentile = (share: number): LoopMetric => ({
   dimension: 'time',
   samples: Math.min(2 / (1 - share), 200_000),
   of: ({ latenciesNs }) => quantile(latenciesNs, share),
 });
 
-const METRICS: Record<string, Metric> = {
+const METRICS: Record<string, LoopMetric> = {
   bandwidth: {
     dimension: 'bandwidth',
     of: ({ spansNs }, { timed, bytes }) => sum(spansNs.map((ns) => (timed * bytes) / ns)),
@@ -77,7 +71,7 @@ const METRICS: Record<string, Metric> = {
   stall_interval_median: { dimension: 'count', samples: 50_000, of: stallInterval },
 };
 
-export function metricOf({ metric }: Measurement): Metric {
+export function metricOf({ metric }: Measurement): LoopMetric {
   const [, percent] = /^latency_p(\d\d?(?:\.\d+)?)$/.exec(metric) ?? [];
   if (percent) return percentile(Number(percent) / 100);
   if (Object.hasOwn(METRICS, metric)) return METRICS[metric];

@@ -1,11 +1,11 @@
-import type { Block, Figure, Table } from '../../report/blocks.js';
+import type { Block, Figure, TableBlock } from '../../report/blocks.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Measurement } from './measurement.js';
 import type { PredictedPoint, Presets, Validation } from './validate.js';
 
 export const percent = (error: number): number => Math.round(1000 * error) / 10;
 
-export function errorTable(title: 'experiment' | 'machine', groups: Validation['experiments']): Table {
+export function errorTable(title: 'experiment' | 'machine', groups: Validation['experiments']): TableBlock {
   return {
     type: 'table',
     title: `Error by ${title}`,
@@ -18,7 +18,7 @@ export function errorTable(title: 'experiment' | 'machine', groups: Validation['
   };
 }
 
-export function pointTable({ points }: Validation): Table {
+export function pointTable({ points }: Validation): TableBlock {
   return {
     type: 'table',
     title: 'Predicted against measured',

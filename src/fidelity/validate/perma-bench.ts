@@ -6,7 +6,7 @@ import { LINE } from '../../workloads/kit/region.js';
 import type { LoopThread } from '../loop-thread.js';
 import { PRIVATE_BASE } from './address-map.js';
 import { addresses, blockLoop } from './blocks.js';
-import { ACCESSES, type Access, duration, type Loop, touch } from './loop.js';
+import { ACCESSES, duration, type Loop, type LoopAccess, touch } from './loop.js';
 import type { Measurement } from './measurement.js';
 
 // The loops of HPI's PerMA-Bench.
@@ -31,7 +31,7 @@ export function listedNeighbours(row: Measurement, machine: Machine): Loop {
   return listedBlocks({ ...row, fence: row.fence ?? (persists ? 'sfence' : undefined) }, machine);
 }
 
-const WRITES: Record<string, Access> = {
+const WRITES: Record<string, LoopAccess> = {
   cache: ACCESSES['store+clwb'],
   cacheinv: ACCESSES['store+clflushopt'],
   nocache: ACCESSES.ntstore,
@@ -39,7 +39,7 @@ const WRITES: Record<string, Access> = {
 };
 
 interface ChainStep {
-  access: Access;
+  access: LoopAccess;
   bytes: number;
   offset: number;
 }

@@ -1,11 +1,10 @@
 import { loadMachine, type Overrides } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { InputError } from '../../support/errors.js';
-import { mean } from '../../support/statistics.js';
+import { mean, quantile } from '../../support/statistics.js';
 import { withWorkers } from '../../support/workers.js';
 import { extraWarnings } from './experiments.js';
 import { isScored, type Measurement } from './measurement.js';
-import { quantile } from './metrics.js';
 import { forRow, predictAll } from './predict.js';
 import { countFitted, otherLabsMachine, publicMachine } from './presets.js';
 

@@ -8,7 +8,7 @@ import type { EventSink } from '../sink.js';
 import type { Line } from '../text/line.js';
 import type { LineFormat, LineReader } from '../text/line-format.js';
 import { COLUMN_NAMES, Column } from './cells.js';
-import { type Mapping, parseMapping } from './mapping.js';
+import { type ColumnMapping, parseMapping } from './mapping.js';
 import { RowReader } from './row-reader.js';
 import { chooseSplit, isTorn, type Split, withoutComment } from './separators.js';
 import { TextCells } from './text-cells.js';
@@ -49,15 +49,15 @@ interface FieldLayout {
   areHashed: boolean;
 }
 
-function kindOf({ kinds, onlyKind }: Mapping, word: string): Kind | undefined {
+function kindOf({ kinds, onlyKind }: ColumnMapping, word: string): Kind | undefined {
   return onlyKind ?? kinds.get(word.toLowerCase()) ?? KIND_BY_NAME.get(word.toLowerCase());
 }
 
-function hasAddress({ hexColumns }: Mapping, cell = ''): boolean {
+function hasAddress({ hexColumns }: ColumnMapping, cell = ''): boolean {
   return (hexColumns.includes(Column.Addr) ? /^\s*(?:[a-f]*\d|[a-f]{8})/i : /^\s*\d/).test(cell);
 }
 
-function fieldLayout(mapping: Mapping, sample: readonly string[], file: string): FieldLayout {
+function fieldLayout(mapping: ColumnMapping, sample: readonly string[], file: string): FieldLayout {
   const places = COLUMN_NAMES.map((_, column) => mapping.fields.get(column) ?? -1);
   const numbered = places.map((place) => (typeof place === 'string' ? -1 : place));
   const strict = strictPositions(numbered);
@@ -92,7 +92,7 @@ function fieldLayout(mapping: Mapping, sample: readonly string[], file: string):
 
 function mappedReader(
   sink: EventSink,
-  mapping: Mapping,
+  mapping: ColumnMapping,
   { split, header, positions, areHashed }: FieldLayout,
 ): LineReader {
   const cells = new TextCells(positions, mapping.hexColumns);

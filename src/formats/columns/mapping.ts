@@ -7,7 +7,7 @@ import type { TraceInfo } from '../../trace/trace.js';
 import { COLUMN_NAMES, Column, columnNamed } from './cells.js';
 
 /** What `--columns` says about a home-made format. */
-export interface Mapping {
+export interface ColumnMapping {
   /** For each column, a field's position from 0, or its name in the header. */
   fields: Map<Column, number | string>;
   hexColumns: Column[];
@@ -29,7 +29,7 @@ function fault(text: string): InputError {
   return new InputError(`--columns: ${text}`);
 }
 
-function addSetting(mapping: Mapping, key: string, value: string): boolean {
+function addSetting(mapping: ColumnMapping, key: string, value: string): boolean {
   const kind = KIND_BY_NAME.get(key);
   if (kind !== undefined && value) {
     for (const word of value.split('/')) mapping.kinds.set(word.trim(), kind);
@@ -46,9 +46,9 @@ function addSetting(mapping: Mapping, key: string, value: string): boolean {
 }
 
 /** Parses, for example, `site,kind,addr:hex,_,size` or `kind=Op,addr=3,clwb=F/FL`. */
-export function parseMapping(text: string): Mapping {
+export function parseMapping(text: string): ColumnMapping {
   const usual = USUAL_WORDS.flatMap(([words, kind]) => words.split(' ').map((word): [string, Kind] => [word, kind]));
-  const mapping: Mapping = { fields: new Map(), hexColumns: [], kinds: new Map(usual), level: 'cpu' };
+  const mapping: ColumnMapping = { fields: new Map(), hexColumns: [], kinds: new Map(usual), level: 'cpu' };
   let position = 0;
   for (const entry of text.toLowerCase().split(',')) {
     const [, radix] = /:\s*(hex|dec)\s*$/.exec(entry) ?? [];

@@ -3,20 +3,20 @@ import type { ResultStore } from '../../results/store/store.js';
 import { breathe } from '../../support/cleanup.js';
 import { messageOf } from '../../support/errors.js';
 import { storeRuns } from '../store-runs.js';
-import type { Pool } from '../workers/pool.js';
+import type { WorkerPool } from '../workers/pool.js';
 import { type Batch, batchesOf } from './batches.js';
 import { Meter } from './meter.js';
-import type { Outcomes } from './outcomes.js';
+import type { PointOutcomes } from './outcomes.js';
 import type { ReadyPoint, ReadySource } from './survey.js';
 
 const PROGRESS_EVERY_MS = 250;
 
-export interface Execution {
+export interface SweepRunning {
   store: ResultStore;
   /** Other stores to take results from. */
   others: readonly ResultStore[];
-  pool: Pool;
-  outcomes: Outcomes;
+  pool: WorkerPool;
+  outcomes: PointOutcomes;
   onProgress?(done: number, total: number): void;
 }
 
@@ -33,7 +33,7 @@ function replayFailure(error: unknown): FailedReplay {
 }
 
 /** The point's run, if any store has its result under any name. */
-function adopt(hash: string, { request }: ReadyPoint, { store, others }: Execution): number | undefined {
+function adopt(hash: string, { request }: ReadyPoint, { store, others }: SweepRunning): number | undefined {
   if (store.findId(hash, request.machine) !== undefined) {
     return store.exactId(hash, request) ?? store.save(hash, [request])[0];
   }
@@ -47,7 +47,7 @@ function adopt(hash: string, { request }: ReadyPoint, { store, others }: Executi
 }
 
 /** Replays on the pool the points that are not stored, and stores each batch as it ends. Only this thread writes. */
-export async function execute(sources: readonly ReadySource[], execution: Execution): Promise<void> {
+export async function execute(sources: readonly ReadySource[], execution: SweepRunning): Promise<void> {
   const { store, pool, outcomes } = execution;
   const meter = new Meter(sources, execution.onProgress);
   let workLeft = sources.reduce((sum, source) => sum + meter.work(source, source.points.length), 0);

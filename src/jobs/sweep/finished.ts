@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { withStore } from '../../results/store/store.js';
-import type { Pool } from '../workers/pool.js';
+import type { WorkerPool } from '../workers/pool.js';
 import type { ReadyPoint, ReadySource } from './survey.js';
 
 /**
@@ -10,7 +10,7 @@ import type { ReadyPoint, ReadySource } from './survey.js';
 export async function finishedPoints(
   sources: readonly ReadySource[],
   databases: readonly string[],
-  pool: Pool,
+  pool: WorkerPool,
   names: 'own' | 'any',
 ): Promise<Set<ReadyPoint>> {
   const hashes = new Map<ReadySource, string | undefined>();

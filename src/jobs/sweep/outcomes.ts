@@ -1,12 +1,12 @@
-import type { Values } from '../../results/store/records.js';
+import type { NamedValues } from '../../results/store/records.js';
 import type { ResultStore } from '../../results/store/store.js';
 import type { SweepPoint } from './points.js';
 
 export interface PointOutcome {
   trace: string;
   machine: string;
-  parameters: Values;
-  settings: Values;
+  parameters: NamedValues;
+  settings: NamedValues;
   /** `skipped`: its result was stored already. `pending` is left only by a dry run. */
   status: 'replayed' | 'skipped' | 'failed' | 'pending';
   /** Its id in the database. */
@@ -28,7 +28,7 @@ export function outcomeOf({ source, target }: SweepPoint, status: PointOutcome['
 }
 
 /** What has become of each point so far. */
-export class Outcomes {
+export class PointOutcomes {
   private readonly warnings = new Set<string>();
   private readonly byPosition: Map<number, PointOutcome>;
 

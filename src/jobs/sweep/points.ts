@@ -2,11 +2,11 @@ import { resolve } from 'node:path';
 import { readSettings, type Settings } from '../../machine/layers.js';
 import { overridden, validated } from '../../machine/resolve.js';
 import type { Machine } from '../../machine/schema.js';
-import type { Values } from '../../results/store/records.js';
+import type { NamedValues } from '../../results/store/records.js';
 import { combinationCount, combinations, nameWith } from '../../support/combinations.js';
 import { InputError } from '../../support/errors.js';
 import { resolvedSettings } from '../settings.js';
-import type { Source } from '../workers/source.js';
+import type { TraceSource } from '../workers/source.js';
 import type { SweepPlan } from './plan.js';
 import { checkShard, type Grid, type Shard, shardOf, WHOLE_PLAN } from './shard.js';
 
@@ -15,14 +15,14 @@ const MOST_POINTS = 100_000;
 /** A machine with one value for each setting, or why there is no such machine. */
 export interface Target {
   name: string;
-  settings: Values;
+  settings: NamedValues;
   machine: Machine | InputError;
 }
 
 export interface SweepPoint {
   /** In the whole plan, from 0. */
   position: number;
-  source: Source;
+  source: TraceSource;
   target: Target;
 }
 
@@ -35,7 +35,7 @@ function orError<T>(action: () => T): T | InputError {
   }
 }
 
-function sourcesOf({ traces, workloads, folder }: SweepPlan): Source[] {
+function sourcesOf({ traces, workloads, folder }: SweepPlan): TraceSource[] {
   const files = traces.map(({ path, ...options }) => ({
     name: path,
     input: { path: resolve(folder, path), options },
@@ -51,7 +51,7 @@ function sourcesOf({ traces, workloads, folder }: SweepPlan): Source[] {
   return [...files, ...generated];
 }
 
-async function targetOf(base: string, given: Settings | InputError, overrides: Values): Promise<Target> {
+async function targetOf(base: string, given: Settings | InputError, overrides: NamedValues): Promise<Target> {
   const name = nameWith(base, overrides);
   const machine = given instanceof InputError ? given : orError(() => validated(overridden(given, overrides), name));
   const settings = machine instanceof InputError ? overrides : await resolvedSettings(machine, overrides);

@@ -3,7 +3,7 @@ import { DEFAULT_DATABASE, ResultStore, withStore } from '../../results/store/st
 import { withPool } from '../workers/pool.js';
 import { execute } from './execute.js';
 import { finishedPoints } from './finished.js';
-import { Outcomes, type PointOutcome, type SweepResult } from './outcomes.js';
+import { type PointOutcome, PointOutcomes, type SweepResult } from './outcomes.js';
 import { readPlan, type SweepPlan } from './plan.js';
 import { pointsOf } from './points.js';
 import type { Shard } from './shard.js';
@@ -27,7 +27,7 @@ export interface SweepOptions {
 export async function sweep(plan: SweepPlan | string, options: SweepOptions = {}): Promise<SweepResult> {
   const { db = DEFAULT_DATABASE, shard, reuse = [], onProgress } = options;
   const points = await pointsOf(typeof plan === 'string' ? readPlan(plan) : plan, shard);
-  const outcomes = new Outcomes(points, options.onFailure);
+  const outcomes = new PointOutcomes(points, options.onFailure);
   return withPool(options.jobs, async (pool) => {
     const { ready, broken } = await survey(points, pool);
     for (const point of broken) outcomes.fail(point, point.error);

@@ -3,17 +3,17 @@ import { pathToFileURL } from 'node:url';
 import { packagePath } from '../../support/package.js';
 import { withThreadPool } from '../../support/thread-pool.js';
 import type { Measured } from '../measure-trace.js';
-import type { Source } from './source.js';
+import type { TraceSource } from './source.js';
 import type { HashTask, Opened, ReplayTask } from './tasks.js';
 
-export interface Pool {
+export interface WorkerPool {
   size: number;
-  open(source: Source): Promise<Opened>;
+  open(source: TraceSource): Promise<Opened>;
   hash(task: HashTask): Promise<string>;
   replay(task: ReplayTask): Promise<Measured>;
 }
 
-export function withPool<T>(jobs: number | undefined, use: (pool: Pool) => Promise<T>): Promise<T> {
+export function withPool<T>(jobs: number | undefined, use: (pool: WorkerPool) => Promise<T>): Promise<T> {
   const size = jobs ?? availableParallelism();
   const tasks = pathToFileURL(packagePath('dist', 'jobs', 'workers', 'tasks.js'));
   return withThreadPool(tasks, { name: 'openTask', minThreads: 1, maxThreads: size }, (threads) =>

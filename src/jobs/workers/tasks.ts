@@ -2,13 +2,13 @@ import { existsSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { openTrace } from '../../formats/open.js';
-import type { Values } from '../../results/store/records.js';
+import type { NamedValues } from '../../results/store/records.js';
 import { scratchFolder } from '../../support/cleanup.js';
 import { InputError } from '../../support/errors.js';
 import { type Trace, withProgress } from '../../trace/trace.js';
 import type { Workload } from '../../workloads/kit/workload.js';
-import { type Measured, measureTrace, type Order } from '../measure-trace.js';
-import type { Source } from './source.js';
+import { type Measured, type MissingRuns, measureTrace } from '../measure-trace.js';
+import type { TraceSource } from './source.js';
 
 // The exports are the tasks that worker threads run.
 
@@ -20,12 +20,12 @@ export interface Opened {
 }
 
 export interface HashTask {
-  source: Source;
+  source: TraceSource;
   stamp: string;
 }
 
 export interface ReplayTask extends HashTask {
-  order: Order;
+  order: MissingRuns;
   /** One number, in shared memory: the events read so far. */
   eventsRead?: Float64Array;
 }
@@ -43,7 +43,7 @@ interface OpenTrace {
   stamp: string;
 }
 
-async function openWorkload(given: string, folder: string, params: Values): Promise<OpenTrace> {
+async function openWorkload(given: string, folder: string, params: NamedValues): Promise<OpenTrace> {
   const { loadWorkload } = await import('../../workloads/load.js');
   const { traceWorkload } = await import('../../workloads/kit/trace-workload.js');
   const isModule = /[\\/]|\.\w+$/.test(given);
@@ -53,7 +53,7 @@ async function openWorkload(given: string, folder: string, params: Values): Prom
   return { trace: traceWorkload(loaded.workload, params, { images: false }), stamp: loaded.stamp };
 }
 
-async function withTrace<T>({ input, name }: Source, use: (opened: OpenTrace) => Promise<T> | T): Promise<T> {
+async function withTrace<T>({ input, name }: TraceSource, use: (opened: OpenTrace) => Promise<T> | T): Promise<T> {
   if ('workload' in input) return use(await openWorkload(input.workload, input.folder, input.params));
   if (existsSync(input.path) && statSync(input.path).isFIFO()) {
     throw new InputError(`${name} is a pipe, and a sweep reads a trace more than once; save it to a file`);
@@ -77,7 +77,7 @@ function withSameTrace<T>(task: HashTask, use: (trace: Trace) => Promise<T>): Pr
   });
 }
 
-export function openTask(source: Source): Promise<Opened> {
+export function openTask(source: TraceSource): Promise<Opened> {
   return withTrace(source, ({ trace, stamp }) => ({ stamp, events: trace.info.events }));
 }
 

@@ -5,7 +5,7 @@ import type { ObjectCounts } from '../../analysis/count/counts.js';
 import type { StoredRun } from '../../results/store/records.js';
 import { InputError } from '../../support/errors.js';
 import { shortNumber } from '../../support/numbers.js';
-import type { Analyses, Call } from '../model.js';
+import type { Analyses, CallDigest } from '../model.js';
 import { type CallRequest, chooseCalls } from './choose-calls.js';
 import { notesOf } from './digest.js';
 import { followCalls } from './follow-calls.js';
@@ -41,7 +41,7 @@ async function callsOf(
   stored: StoredRun,
   shown: string[],
   options: AnalysisOptions,
-): Promise<Call[]> {
+): Promise<CallDigest[]> {
   const names = [...new Set([...(options.calls?.keys() ?? []), ...shown.slice(0, MOST_CALLS)])];
   const requests = names.flatMap((name): CallRequest[] => {
     const operation = stored.run.operations.find((candidate) => candidate.name === name);

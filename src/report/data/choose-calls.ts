@@ -3,7 +3,7 @@ import { Engine } from '../../replay/engine-host.js';
 import type { OperationResult } from '../../replay/run.js';
 import { breathe } from '../../support/cleanup.js';
 import type { Trace } from '../../trace/trace.js';
-import type { Call } from '../model.js';
+import type { CallDigest } from '../model.js';
 
 /** A typical call is looked for among this many events, so that a long trace is not replayed twice more. */
 const SEARCHED_EVENTS = 5_000_000;
@@ -16,7 +16,7 @@ export interface CallRequest {
   which: 'typical' | 'slowest' | number;
 }
 
-export interface ChosenCall extends Pick<Call, 'chosenAs' | 'thread' | 'ordinal'> {
+export interface ChosenCall extends Pick<CallDigest, 'chosenAs' | 'thread' | 'ordinal'> {
   name: string;
   fromNs: number;
   toNs: number;

@@ -53,7 +53,12 @@ function storeLines(fate: string, notes: z.output<typeof stores>): string[] {
 
 export function digestCrash({ trace, machine, complete, explored, failed, notes, failures }: CrashOutcome): CrashNote {
   return {
-    ...{ trace: readable(trace), machine: readable(machine), complete, explored, failed, notes: notesOf(notes) },
+    trace: readable(trace),
+    machine: readable(machine),
+    complete,
+    explored,
+    failed,
+    notes: notesOf(notes),
     failures: failures
       .slice(0, MOST_FAILURES)
       .map(({ message, count, event, site, operation, finished, ...fates }) => ({

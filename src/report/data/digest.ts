@@ -4,7 +4,7 @@ import { totalNs } from '../../replay/causes.js';
 import { MODEL_VERSION, type OperationResult, type Run } from '../../replay/run.js';
 import type { StoredRun, StoredTrace } from '../../results/store/records.js';
 import { distinct, readable } from '../format.js';
-import { type OperationCost, type RunDigest, type Tally, type TraceDigest, WHOLE_TRACE } from '../model.js';
+import { type KindTotals, type OperationCost, type RunDigest, type TraceDigest, WHOLE_TRACE } from '../model.js';
 import { bandsOf, histogramOf, timelinesOf } from './bins.js';
 import { ObjectRanking } from './objects.js';
 import { Profile } from './profile.js';
@@ -36,7 +36,12 @@ function digestRun(stored: StoredRun, names: readonly string[]): Omit<RunDigest,
   const { timeNs, stallNs, media, writeAmplification, wear } = run;
   const outdated = `run ${id} is from version ${modelVersion} of the model, not ${MODEL_VERSION}; replay it again`;
   return {
-    ...{ id, timeNs, stallNs, media, writeAmplification, wear },
+    id,
+    timeNs,
+    stallNs,
+    media,
+    writeAmplification,
+    wear,
     point: -1,
     machine: machine.name,
     description: readable(machine.description, 600),
@@ -55,8 +60,8 @@ function digestRun(stored: StoredRun, names: readonly string[]): Omit<RunDigest,
   };
 }
 
-function nonZero(totals: Partial<Totals>): Tally {
-  const tally: Tally = {};
+function nonZero(totals: Partial<Totals>): KindTotals {
+  const tally: KindTotals = {};
   for (const kind of COUNTED_KINDS) if (totals[kind]) tally[kind] = totals[kind];
   return tally;
 }
@@ -95,7 +100,11 @@ export function digestTrace(trace: ReportedTrace, runs: Iterable<StoredRun>): Tr
   const labels = distinct([WHOLE_TRACE, ...names.map((operation) => operation || '(unnamed)')]).slice(1);
   const provenance = Object.entries(info.provenance).slice(0, MOST_NOTES);
   return {
-    ...{ name, hash, events, ...places, ...objects },
+    name,
+    hash,
+    events,
+    ...places,
+    ...objects,
     noPm: noPm && readable(noPm, 800),
     producer: readable(info.producer),
     unrecorded: info.unrecorded,

@@ -14,7 +14,7 @@ import type { MemoryType } from '../../trace/regions.js';
 import { userSite } from '../../trace/sites.js';
 import type { Trace } from '../../trace/trace.js';
 import { readable } from '../format.js';
-import type { Call } from '../model.js';
+import type { CallDigest } from '../model.js';
 import type { ChosenCall } from './choose-calls.js';
 import { LineWatch } from './line-watch.js';
 import { MemoryMap } from './memory-map.js';
@@ -23,7 +23,7 @@ const MOST_EVENTS = 1500;
 /** How long after the last call its lines are still watched. */
 const LINGER_EVENTS = 200_000;
 
-export type FollowedCall = Omit<Call, 'operation'> & { name: string };
+export type FollowedCall = Omit<CallDigest, 'operation'> & { name: string };
 
 /** Writes down one call. Its times count from the call's start. */
 class Follower {
@@ -31,8 +31,8 @@ class Follower {
   ended = false;
   private cutAtNs: number | undefined;
   private eventCount = 0;
-  private readonly events: Call['events'] = [];
-  private readonly stalls: Call['stalls'] = [];
+  private readonly events: CallDigest['events'] = [];
+  private readonly stalls: CallDigest['stalls'] = [];
   private readonly sites = new Map<number, number>();
 
   constructor(

@@ -1,4 +1,4 @@
-import { Heap, type VolatileSites } from '../../analysis/durability/heap.js';
+import { LiveHeap, type VolatileSites } from '../../analysis/durability/heap.js';
 import { RangeSet } from '../../analysis/durability/range-set.js';
 import { addressAt, type EventBatch, withColumns } from '../../trace/batch.js';
 import { isStore } from '../../trace/kind-names.js';
@@ -14,7 +14,7 @@ const MEMORIES: readonly MemoryType[] = ['dram', 'pm', 'log'];
  */
 export class MemoryMap {
   private readonly ranges = { pm: new RangeSet(), log: new RangeSet() };
-  private readonly heap: Heap;
+  private readonly heap: LiveHeap;
   private hasRegions = false;
   private sites = new Uint32Array(0);
 
@@ -22,7 +22,7 @@ export class MemoryMap {
     private readonly trace: Trace,
     volatileSites?: VolatileSites,
   ) {
-    this.heap = new Heap(volatileSites);
+    this.heap = new LiveHeap(volatileSites);
   }
 
   static siteOf(tagged: number): number {

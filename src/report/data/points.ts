@@ -1,6 +1,6 @@
 import { totalNs } from '../../replay/causes.js';
 import { MODEL_VERSION } from '../../replay/run.js';
-import type { StoredRun, Values } from '../../results/store/records.js';
+import type { NamedValues, StoredRun } from '../../results/store/records.js';
 import { valueText } from '../../support/combinations.js';
 import { distinct, readable } from '../format.js';
 import type { Dimension, Measure, Sweep } from '../model.js';
@@ -20,7 +20,7 @@ interface Entry {
 }
 
 /** `name[key=value]` without the part in brackets, which the values say again. */
-function baseName(name: string, values: Values): string {
+function baseName(name: string, values: NamedValues): string {
   const starts = Object.keys(values).map((key) => name.indexOf(`[${key}=`));
   return name.slice(0, Math.min(name.length, ...starts.filter((start) => start > 0)));
 }
@@ -42,7 +42,7 @@ export class PointCollector {
     traceIsAmbiguous: boolean,
   ): number {
     if (modelVersion !== MODEL_VERSION) this.outdated++;
-    const prefixed = (kind: string, values: Values): [string, Value][] =>
+    const prefixed = (kind: string, values: NamedValues): [string, Value][] =>
       Object.entries(values).map(([key, value]) => [`${kind}:${key}`, asValue(value)]);
     const place = new Map([...prefixed('setting', settings), ...prefixed('parameter', parameters)]);
     place.set('name:machine', baseName(machine.name, settings));

@@ -5,7 +5,7 @@ import { shownName } from '../../trace/function-names.js';
 import { formatFrame, parseSite, type SiteRules, UNKNOWN_SITE, userSite } from '../../trace/sites.js';
 import { readable } from '../format.js';
 import { countOf } from '../groups.js';
-import type { RunDigest, Tally, TraceDigest } from '../model.js';
+import type { KindTotals, RunDigest, TraceDigest } from '../model.js';
 
 const DEEPEST = 24;
 /** The C library's frames above `main`, which say nothing. */
@@ -77,7 +77,7 @@ export class Profile {
     return accounts;
   }
 
-  addCounts(stack: string, totals: Readonly<Tally>): void {
+  addCounts(stack: string, totals: Readonly<KindTotals>): void {
     for (const account of this.accountsOf(stack)) {
       for (const family of ['flushes', 'fences', 'stores'] as const) account[family] += countOf(totals, family);
     }

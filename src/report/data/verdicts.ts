@@ -10,7 +10,10 @@ const [MOST_FINDINGS, MOST_STACKS, MOST_FRAMES, MOST_ANSWERED] = [200, 5, 16, 5]
 
 function digestFinding({ rule, count, bytes, address, stacks, ...finding }: Finding): FindingNote {
   return {
-    ...{ rule, count, bytes, address },
+    rule,
+    count,
+    bytes,
+    address,
     isError: finding.severity === 'error',
     message: readable(finding.message, 400),
     fix: RULES[rule].fix,

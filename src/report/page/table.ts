@@ -1,13 +1,14 @@
+import type { Cell } from '../../support/csv.js';
 import { toCsv } from '../../support/csv.js';
 import { shortNumber } from '../../support/numbers.js';
-import { type Cell, slug, type Table } from '../blocks.js';
+import { slug, type TableBlock } from '../blocks.js';
 import type { Actions } from './actions.js';
 import { button, card, element, save } from './dom.js';
 
 const SHOWN = 100;
 const COLLATOR = new Intl.Collator('en', { numeric: true });
 
-export function csvButton(title: string, data: () => Pick<Table, 'columns' | 'rows'>): HTMLElement {
+export function csvButton(title: string, data: () => Pick<TableBlock, 'columns' | 'rows'>): HTMLElement {
   return button('CSV', 'Save the data as CSV', () => {
     const { columns, rows } = data();
     // The mark tells a spreadsheet that this is UTF-8.
@@ -27,7 +28,7 @@ function cellOf(cell: Cell, numeric: boolean, actions: Actions): HTMLElement {
   return element('td', numeric ? 'number' : text.length > 48 ? 'long' : '', ...actions.linked(text));
 }
 
-function sortableTable({ columns, rows, shown = SHOWN }: Table, actions: Actions): HTMLElement[] {
+function sortableTable({ columns, rows, shown = SHOWN }: TableBlock, actions: Actions): HTMLElement[] {
   const numeric = columns.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
   const body = element('tbody');
   let [order, limit] = [rows, shown];
@@ -59,7 +60,7 @@ function sortableTable({ columns, rows, shown = SHOWN }: Table, actions: Actions
   return [element('div', 'scrolls', table), ...(rows.length > shown ? [more] : [])];
 }
 
-export function tableNode(table: Table, actions: Actions): HTMLElement {
+export function tableNode(table: TableBlock, actions: Actions): HTMLElement {
   const buttons = [csvButton(table.title ?? 'table', () => table)];
   if (!table.folded) return card('table', table, buttons, ...sortableTable(table, actions));
   const fold = element('details', 'fold', element('summary', '', table.title ?? 'Table'));

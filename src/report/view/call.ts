@@ -1,8 +1,8 @@
 import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
-import type { Block, Spec, Table } from '../blocks.js';
+import type { Block, Spec, TableBlock } from '../blocks.js';
 import { duration } from '../format.js';
 import { CAUSE_LOOKS } from '../groups.js';
-import type { Call, RunDigest } from '../model.js';
+import type { CallDigest, RunDigest } from '../model.js';
 import { colourByGroup, quantity, type Row, tips } from './charts.js';
 import type { Focus } from './focus.js';
 
@@ -11,7 +11,7 @@ const THREAD = 'thread';
 /** Without ADR the controller is as far as replay follows a line, and that is not yet durable. */
 const ARRIVAL = { adr: 'durable', eadr: 'durable', none: 'at the controller', volatile: 'written back' } as const;
 
-function chart(call: Call, lanes: string[], arrival: string): Spec {
+function chart(call: CallDigest, lanes: string[], arrival: string): Spec {
   const { name, size } = timeUnit(call.shownNs);
   const [at, until] = [`at (${name})`, `until (${name})`];
   const lines = call.lines.filter(({ address }) => lanes.includes(address));
@@ -22,11 +22,16 @@ function chart(call: Call, lanes: string[], arrival: string): Spec {
   );
   const span = (fromNs: number, toNs: number): Row => ({ [at]: fromNs / size, [until]: Math.min(toNs, endNs) / size });
   const activity = [[0, call.shownNs, 'compute'] as const, ...call.stalls].map(([fromNs, toNs, cause]) => ({
-    ...{ lane: THREAD, cause, group: CAUSE_LOOKS[cause][0] },
+    lane: THREAD,
+    cause,
+    group: CAUSE_LOOKS[cause][0],
     ...span(fromNs, toNs),
   }));
   const risks = lines.map(({ address, site, stores, fromNs, durableNs }) => ({
-    ...{ lane: address, site: call.sites[site], stores, ...span(fromNs, durableNs ?? endNs) },
+    lane: address,
+    site: call.sites[site],
+    stores,
+    ...span(fromNs, durableNs ?? endNs),
     outcome: durableNs === null ? `not ${arrival} when last seen` : `${arrival} after ${duration(durableNs - fromNs)}`,
   }));
   const steps = lines.flatMap(({ address, fromNs, flushedNs, durableNs }) =>
@@ -68,7 +73,7 @@ function chart(call: Call, lanes: string[], arrival: string): Spec {
   };
 }
 
-function tables(call: Call, arrival: string): Table[] {
+function tables(call: CallDigest, arrival: string): TableBlock[] {
   const lines = call.lines.map(({ address, stores, fromNs, flushedNs, durableNs, site }) => {
     return [address, stores, fromNs, flushedNs, durableNs ?? 'not seen', call.sites[site]];
   });
@@ -101,7 +106,7 @@ function tables(call: Call, arrival: string): Table[] {
   ];
 }
 
-function describe(call: Call, { machine }: RunDigest, subject: string): string {
+function describe(call: CallDigest, { machine }: RunDigest, subject: string): string {
   const which = { typical: 'A typical call', slowest: 'The slowest call', 'asked for': 'The chosen call' }[
     call.chosenAs
   ];
@@ -116,7 +121,7 @@ function describe(call: Call, { machine }: RunDigest, subject: string): string {
 export function oneCall({ trace, run: chosen, operation, subject }: Focus): Block[] {
   if (operation < 0 || !trace.runs.some(({ analyses }) => analyses)) return [];
   const heading: Block = { type: 'heading', text: 'One call' };
-  const callIn = ({ analyses }: RunDigest): Call | undefined =>
+  const callIn = ({ analyses }: RunDigest): CallDigest | undefined =>
     analyses?.calls?.find((one) => one.operation === operation);
   const run = [chosen, ...trace.runs].find(callIn);
   const call = run && callIn(run);

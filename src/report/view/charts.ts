@@ -1,6 +1,7 @@
 import type { StallNs } from '../../replay/causes.js';
+import type { Cell } from '../../support/csv.js';
 import { shortNumber } from '../../support/numbers.js';
-import type { Cell, Spec } from '../blocks.js';
+import type { Spec } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
 import { causesOf, GROUP_NAMES, GROUPS } from '../groups.js';
 

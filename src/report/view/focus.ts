@@ -1,7 +1,7 @@
 import type { StallNs } from '../../replay/causes.js';
 import type { Control, Selection } from '../blocks.js';
-import { countOf, type Family } from '../groups.js';
-import { type ReportData, type RunDigest, type Tally, type TraceDigest, WHOLE_TRACE } from '../model.js';
+import { countOf, type KindFamily } from '../groups.js';
+import { type KindTotals, type ReportData, type RunDigest, type TraceDigest, WHOLE_TRACE } from '../model.js';
 
 /** What the reader has chosen to look at. */
 export interface Focus {
@@ -57,16 +57,16 @@ export function costOf(run: RunDigest, operation: number): { meanNs: number; sta
   return { meanNs, stallNs: Object.fromEntries(Object.entries(stallNs).map(([cause, ns]) => [cause, ns / calls])) };
 }
 
-export function countsOf(trace: TraceDigest, operation: number): { name: string; calls: number; totals: Tally } {
+export function countsOf(trace: TraceDigest, operation: number): { name: string; calls: number; totals: KindTotals } {
   return trace.operations[operation] ?? { name: WHOLE_TRACE, calls: 1, totals: trace.totals };
 }
 
-export function isRecorded({ unrecorded, totals }: TraceDigest, family: Family): boolean {
+export function isRecorded({ unrecorded, totals }: TraceDigest, family: KindFamily): boolean {
   return countOf(totals, family) > 0 || !(unrecorded as string[]).includes(family);
 }
 
 /** Null where the trace could not see them. */
-export function perCall(trace: TraceDigest, operation: number, family: Family): number | null {
+export function perCall(trace: TraceDigest, operation: number, family: KindFamily): number | null {
   const { calls, totals } = countsOf(trace, operation);
   return isRecorded(trace, family) ? countOf(totals, family) / (calls || 1) : null;
 }

@@ -1,5 +1,5 @@
 import { timeUnit } from '../../support/numbers.js';
-import type { Block, Figure, Table } from '../blocks.js';
+import type { Block, Figure, TableBlock } from '../blocks.js';
 import type { RunDigest } from '../model.js';
 import { bars, causeRows, colourByGroup } from './charts.js';
 import { costOf, type Focus, firstFew } from './focus.js';
@@ -31,7 +31,7 @@ function otherTraces({ data, run, operation, subject }: Focus): Contender[] {
   });
 }
 
-function table({ trace, run: chosen, operation, subject }: Focus): Table {
+function table({ trace, run: chosen, operation, subject }: Focus): TableBlock {
   const base = costOf(chosen, operation).meanNs;
   const times = operation < 0 ? [] : ['mean (ns)', 'p50 (ns)', 'p99 (ns)'];
   return {

@@ -1,6 +1,6 @@
 import { counted, formatShare, shortNumber, timeUnit } from '../../support/numbers.js';
 import { sum } from '../../support/statistics.js';
-import type { Block, Table } from '../blocks.js';
+import type { Block, TableBlock } from '../blocks.js';
 import { distinct } from '../format.js';
 import type { ObjectCost, ObjectDigest } from '../object-model.js';
 import { bars, colourByGroup } from './charts.js';
@@ -57,19 +57,34 @@ function tableCaption({ trace, run }: Focus): string {
     .join(' ');
 }
 
-function table(focus: Focus, all: readonly CostedObject[]): Table {
+function table(focus: Focus, all: readonly CostedObject[]): TableBlock {
   return {
     type: 'table',
     title: 'Objects',
     caption: tableCaption(focus),
     columns: [
-      ...['object', 'stalled (ns)', 'size (B)', 'allocations', 'loads', 'stores', 'flushes'],
-      ...['media read (B)', 'media written (B)', 'kind', 'recorded in'],
+      'object',
+      'stalled (ns)',
+      'size (B)',
+      'allocations',
+      'loads',
+      'stores',
+      'flushes',
+      'media read (B)',
+      'media written (B)',
+      'kind',
+      'recorded in',
     ],
     rows: all.map(({ site, kind, memory, allocations, peakBytes, loads, stores, flushes, cost, stalledNs }) => [
-      ...[site, cost && stalledNs, peakBytes, allocations],
+      site,
+      cost && stalledNs,
+      peakBytes,
+      allocations,
       ...[loads, stores, flushes].map((count) => count ?? 'not recorded'),
-      ...[cost?.readBytes, cost?.writeBytes, kind, MEMORIES[memory]],
+      cost?.readBytes,
+      cost?.writeBytes,
+      kind,
+      MEMORIES[memory],
     ]),
     shown: 10,
   };

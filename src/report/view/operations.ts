@@ -1,6 +1,6 @@
 import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
-import type { Block, Figure, Table } from '../blocks.js';
+import type { Block, Figure, TableBlock } from '../blocks.js';
 import { COLOURS } from '../chart-style.js';
 import { countOf, KINDS } from '../groups.js';
 import { bars, causeRows, colourBy, colourByGroup } from './charts.js';
@@ -44,7 +44,7 @@ function timeByCause({ trace, run }: Focus, indexes: number[]): Figure[] {
   return [{ type: 'figure', title: 'Time per operation, by cause', caption: `On ${run.machine}.`, half: true, spec }];
 }
 
-function table({ trace, run }: Focus): Table {
+function table({ trace, run }: Focus): TableBlock {
   const families = ['flushes', 'fences', 'stores', 'loads'] as const;
   const cut = trace.operationCount > trace.operations.length;
   return {
@@ -73,7 +73,7 @@ function table({ trace, run }: Focus): Table {
   };
 }
 
-function syncSites({ trace, operation }: Focus): Table[] {
+function syncSites({ trace, operation }: Focus): TableBlock[] {
   const { name, calls, sites = [], totals } = trace.operations[operation] ?? {};
   if (!sites.some(({ site }) => site !== UNKNOWN_SITE)) return [];
   const families = (['flushes', 'fences'] as const).filter((family) => isRecorded(trace, family));

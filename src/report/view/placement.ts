@@ -1,4 +1,5 @@
 import { counted, formatShare } from '../../support/numbers.js';
+import { shellWord } from '../../support/shell-word.js';
 import type { Block, List, ListItem } from '../blocks.js';
 import { bytes, duration } from '../format.js';
 import type { PlacementNote } from '../object-model.js';
@@ -44,7 +45,7 @@ export function placementFinding(focus: Focus): Block[] {
 }
 
 function placeFlags({ flags }: PlacementNote): string {
-  return flags.map((flag) => `--place '${flag.replaceAll("'", "'\\''")}'`).join('\n');
+  return flags.map((flag) => `--place ${shellWord(flag)}`).join('\n');
 }
 
 function moves(advice: PlacementNote, machine: string): List {

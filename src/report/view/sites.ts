@@ -1,6 +1,6 @@
 import { counted, shortNumber, timeUnit } from '../../support/numbers.js';
 import { UNKNOWN_SITE } from '../../trace/sites.js';
-import type { Block, Table } from '../blocks.js';
+import type { Block, TableBlock } from '../blocks.js';
 import { distinct } from '../format.js';
 import { countOf } from '../groups.js';
 import { bars } from './charts.js';
@@ -40,7 +40,7 @@ function weighings({ trace, run }: Focus): Weighing[] {
   return [...counts, stalls].filter(({ total }) => total > 0);
 }
 
-function table({ trace, run }: Focus): Table {
+function table({ trace, run }: Focus): TableBlock {
   const cut = trace.siteCount > trace.sites.length;
   const [flushes, fences] = [isRecorded(trace, 'flushes'), isRecorded(trace, 'fences')];
   return {

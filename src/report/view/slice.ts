@@ -1,5 +1,5 @@
 import type { Control } from '../blocks.js';
-import type { Point, Sweep } from '../model.js';
+import type { RunPoint, Sweep } from '../model.js';
 import { chosen, control, type Focus } from './focus.js';
 
 const UNSET = '(not set)';
@@ -12,14 +12,14 @@ export interface Slice {
   /** Undefined where nothing else varies. */
   by: number | undefined;
   held: string[];
-  points: Point[];
+  points: RunPoint[];
 }
 
 export function valueAt({ dimensions }: Sweep, dimension: number, index: number): string | number {
   return dimensions[dimension].values[index] ?? UNSET;
 }
 
-export function indexesOf(points: readonly Point[], dimension: number): number[] {
+export function indexesOf(points: readonly RunPoint[], dimension: number): number[] {
   return [...new Set(points.map(({ at }) => at[dimension]))].sort((a, b) => a - b);
 }
 

@@ -1,7 +1,7 @@
 import { byteUnit, counted, shortNumber, timeUnit } from '../../support/numbers.js';
-import type { Block, Figure, Table } from '../blocks.js';
+import type { Block, Figure, TableBlock } from '../blocks.js';
 import { bytes, duration, readable, sentence } from '../format.js';
-import type { Measure, Point, Sweep } from '../model.js';
+import type { Measure, RunPoint, Sweep } from '../model.js';
 import { NUMBER_FORMAT, type Row, tips } from './charts.js';
 import { curves, scaled } from './curves.js';
 import type { Focus } from './focus.js';
@@ -110,8 +110,8 @@ function figures(sweep: Sweep, { measure, across, by, held, points: all }: Slice
 function finding(sweep: Sweep, { measure, across, by, held, points }: Slice): string {
   const { name, unit } = sweep.measures[measure];
   const sorted = points.toSorted((a, b) => Number(a.values[measure]) - Number(b.values[measure]));
-  const amount = ({ values }: Point): string => SPELLINGS[unit](Number(values[measure]));
-  const place = ({ at }: Point): string =>
+  const amount = ({ values }: RunPoint): string => SPELLINGS[unit](Number(values[measure]));
+  const place = ({ at }: RunPoint): string =>
     (by === undefined ? [across] : [across, by])
       .map((dimension) => `${sweep.dimensions[dimension].name} = ${valueAt(sweep, dimension, at[dimension])}`)
       .join(', ');
@@ -121,7 +121,7 @@ function finding(sweep: Sweep, { measure, across, by, held, points }: Slice): st
   return sentence(`${start} goes from ${amount(least)} (${place(least)}) to ${amount(most)} (${place(most)})`);
 }
 
-function table(sweep: Sweep): Table {
+function table(sweep: Sweep): TableBlock {
   const { dimensions, measures, points } = sweep;
   const suffix = { ns: ' (ns)', bytes: ' (B)', ratio: '' };
   return {

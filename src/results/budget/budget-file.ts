@@ -27,7 +27,7 @@ import { type Limit, limitForms, parseLimit } from './limits.js';
 /** Stands for each operation of the trace. */
 export const EVERY_OPERATION = '*';
 
-export interface Rule {
+export interface BudgetRule {
   /** Without one, the limit is on the whole trace. */
   operation?: string;
   metric: MetricName;
@@ -39,13 +39,13 @@ export interface Rule {
 }
 
 /** A limit on the sum over the objects whose own line or function `object` names. */
-export interface ObjectRule extends Pick<Rule, 'machine' | 'limit'> {
+export interface ObjectRule extends Pick<BudgetRule, 'machine' | 'limit'> {
   object: string;
   metric: ObjectMetric;
 }
 
 export interface Budget {
-  rules: Rule[];
+  rules: BudgetRule[];
   objectRules?: ObjectRule[];
   baseline?: Reference;
 }
@@ -104,7 +104,7 @@ export function parseBudget(content: unknown, folder = '.', source = 'the budget
     if (!loaded.has(machine)) loaded.set(machine, validated(readSettings(machine, folder), machine));
     return loaded.get(machine) as Machine;
   };
-  const all = file.limits.flatMap((entry, index): (Rule | ObjectRule)[] => {
+  const all = file.limits.flatMap((entry, index): (BudgetRule | ObjectRule)[] => {
     const { operation, object, worst } = entry;
     const where = `${source}: limits.${index}`;
     const on = [entry.machine ?? file.machine ?? DEFAULT_MACHINE].flat().map(load);
@@ -119,7 +119,7 @@ export function parseBudget(content: unknown, folder = '.', source = 'the budget
       return needsReplay(metric) ? on.map((machine) => ({ ...rule, machine })) : [rule];
     });
   });
-  const rules = all.filter((rule): rule is Rule => !('object' in rule));
+  const rules = all.filter((rule): rule is BudgetRule => !('object' in rule));
   const objectRules = all.filter((rule) => 'object' in rule);
   const { baseline } = file;
   if (typeof baseline !== 'string' || /^run:\d+$/.test(baseline) || isAbsolute(baseline))

@@ -4,7 +4,7 @@ import type { Run } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
 import { sum } from '../../support/statistics.js';
 import type { Trace } from '../../trace/trace.js';
-import { openSubject, type Reference, type Subject, type SubjectOptions } from '../compare/subject.js';
+import { type MeasuredTrace, openSubject, type Reference, type SubjectOptions } from '../compare/subject.js';
 import {
   metricValue,
   operationNames,
@@ -27,7 +27,7 @@ import {
   type Unit,
   unitOf,
 } from '../metrics.js';
-import { type Budget, EVERY_OPERATION, type ObjectRule, type Rule, readBudget } from './budget-file.js';
+import { type Budget, type BudgetRule, EVERY_OPERATION, type ObjectRule, readBudget } from './budget-file.js';
 import { limitedObjects } from './object-limits.js';
 
 const SITES_NAMED = 5;
@@ -77,14 +77,14 @@ export interface BudgetResult {
 
 /** A subject with its run on a rule's machine. */
 interface Side {
-  subject: Subject;
+  subject: MeasuredTrace;
   run?: Run;
 }
 
 type Sides = [now: Side, before: Side | undefined];
 
 /** A limit that cannot be checked is an error, never a pass. */
-function checkedValue({ subject, run }: Side, { metric, worst, operation }: Rule): number {
+function checkedValue({ subject, run }: Side, { metric, worst, operation }: BudgetRule): number {
   if (unrecorded(subject, metric))
     throw new InputError(`the limit on ${metric} cannot be checked: ${subject.name} did not record them`);
   const counted = operation === undefined ? undefined : requireOperation(subject, operation);
@@ -94,7 +94,7 @@ function checkedValue({ subject, run }: Side, { metric, worst, operation }: Rule
   return value;
 }
 
-function blame(rule: Rule, now: Side, before: Side | undefined): BlamedSite[] {
+function blame(rule: BudgetRule, now: Side, before: Side | undefined): BlamedSite[] {
   const { operation } = rule;
   const metric = isCount(rule.metric) ? rule.metric : RUN_METRICS[rule.metric].blame;
   const ranked = (pairs: SitePair[], compared: boolean): BlamedSite[] =>
@@ -119,7 +119,7 @@ function blame(rule: Rule, now: Side, before: Side | undefined): BlamedSite[] {
 }
 
 function verdictOf(
-  { metric, machine, limit: { amount, factor, text } }: Rule | ObjectRule,
+  { metric, machine, limit: { amount, factor, text } }: BudgetRule | ObjectRule,
   [now, before]: Sides,
   measure: (side: Side) => number,
 ): Omit<BudgetCheck, 'operation' | 'worst' | 'sites'> {
@@ -130,7 +130,7 @@ function verdictOf(
   return { ...about, value, rule: text, limit, baseline, ok: !exceeds(value, limit) };
 }
 
-function check(rule: Rule, sides: Sides): BudgetCheck {
+function check(rule: BudgetRule, sides: Sides): BudgetCheck {
   const verdict = verdictOf(rule, sides, (side) => checkedValue(side, rule));
   return {
     operation: rule.operation ?? null,
@@ -154,7 +154,12 @@ function checkObjects(rule: ObjectRule, sides: Sides): BudgetCheck {
 }
 
 /** `*` becomes each operation. One that is new since the baseline has nothing to be compared with. */
-function spelledOut(rule: Rule, subject: Subject, baseline: Subject | undefined, warnings: string[]): Rule[] {
+function spelledOut(
+  rule: BudgetRule,
+  subject: MeasuredTrace,
+  baseline: MeasuredTrace | undefined,
+  warnings: string[],
+): BudgetRule[] {
   if (rule.operation !== EVERY_OPERATION) return [rule];
   const all = operationNames(subject);
   if (all.length === 0) throw new InputError(`${subject.name} has no operations, so record it with --op`);
@@ -166,7 +171,7 @@ function spelledOut(rule: Rule, subject: Subject, baseline: Subject | undefined,
 }
 
 /** Of a stored run there are only its counts to go by. */
-async function noPmErrors({ name, counts }: Subject, trace: Trace | undefined): Promise<BudgetResult['errors']> {
+async function noPmErrors({ name, counts }: MeasuredTrace, trace: Trace | undefined): Promise<BudgetResult['errors']> {
   const { store, ntstore, rmw } = counts.totals;
   const stored = store || ntstore || rmw ? undefined : 'no PM was seen: its trace has no store to it';
   const message = trace ? await findNoPm(trace) : (counts.warnings.find(isNoPmNote) ?? stored);
@@ -200,8 +205,8 @@ export async function checkBudget(
   if (errors.length > 0) return { ...names, ok: false, exceeded: 0, checks: [], errors, warnings: [] };
 
   const warnings = [...subject.warnings, ...(baseline?.warnings ?? [])];
-  const sidesOf = ({ machine }: Rule | ObjectRule): Sides => {
-    const side = (of: Subject): Side => ({ subject: of, run: machine && of.runs[machines.indexOf(machine)] });
+  const sidesOf = ({ machine }: BudgetRule | ObjectRule): Sides => {
+    const side = (of: MeasuredTrace): Side => ({ subject: of, run: machine && of.runs[machines.indexOf(machine)] });
     return [side(subject), baseline && side(baseline)];
   };
   const checks = [

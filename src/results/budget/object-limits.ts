@@ -3,12 +3,12 @@ import { InputError } from '../../support/errors.js';
 import { noAllocations } from '../../trace/objects/object-map.js';
 import { SitePattern } from '../../trace/objects/site-pattern.js';
 import { objectValues } from '../compare/objects.js';
-import type { Subject } from '../compare/subject.js';
+import type { MeasuredTrace } from '../compare/subject.js';
 import type { ObjectRule } from './budget-file.js';
 
 /** The value of each object that a rule names, the largest first. A limit that cannot be checked is an error. */
 export function limitedObjects(
-  subject: Subject,
+  subject: MeasuredTrace,
   run: Run | undefined,
   { object, metric }: ObjectRule,
 ): { site: string; value: number }[] {

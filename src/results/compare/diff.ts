@@ -15,7 +15,7 @@ import {
 import type { StoredRun } from '../store/records.js';
 import { matchSites } from './match-sites.js';
 import { objectValues } from './objects.js';
-import { openSubject, type Reference, type Subject, type SubjectOptions } from './subject.js';
+import { type MeasuredTrace, openSubject, type Reference, type SubjectOptions } from './subject.js';
 import { metricValue, operationNames, operationOf, pairedSites, requireOperation, unrecorded } from './values.js';
 
 export interface DiffOptions extends SubjectOptions {
@@ -26,14 +26,14 @@ export interface DiffOptions extends SubjectOptions {
 }
 
 /** Null where a side did not record it, or lacks the operation. */
-export interface Change {
+export interface MetricChange {
   a: number | null;
   b: number | null;
   /** b - a */
   change: number | null;
 }
 
-export type Changes<Metric extends string> = Partial<Record<Metric, Change>>;
+export type Changes<Metric extends string> = Partial<Record<Metric, MetricChange>>;
 
 export interface SiteDiff {
   /** As B has it, or as A does where B lacks it. */
@@ -54,7 +54,7 @@ export interface Diff {
   b: { trace: string; machine: string };
   totals: Changes<MetricName>;
   /** Per call. */
-  operations: { name: string; calls: Change; metrics: Changes<MetricName> }[];
+  operations: { name: string; calls: MetricChange; metrics: Changes<MetricName> }[];
   /** Those that changed, the largest change first. */
   sites: SiteDiff[];
   /** The same, and always over the whole trace. */
@@ -62,7 +62,7 @@ export interface Diff {
   warnings: string[];
 }
 
-function changeOf([a, b]: (number | null)[]): Change {
+function changeOf([a, b]: (number | null)[]): MetricChange {
   if (a === null || b === null) return { a, b, change: null };
   return { a, b, change: exceeds(a, b) || exceeds(b, a) ? b - a : 0 };
 }
@@ -74,7 +74,7 @@ function changesOf<Metric extends string>(
   return Object.fromEntries(metrics.map((metric) => [metric, changeOf(valuesOf(metric))])) as Changes<Metric>;
 }
 
-function siteDiffs(sides: readonly Subject[], operation: string | undefined): SiteDiff[] {
+function siteDiffs(sides: readonly MeasuredTrace[], operation: string | undefined): SiteDiff[] {
   const metrics: SiteMetric[] = operation === undefined ? [...COUNT_NAMES, 'stall'] : COUNT_NAMES;
   const size = ({ metrics }: SiteDiff, ...names: SiteMetric[]): number =>
     names.reduce((sum, name) => sum + Math.abs(metrics[name]?.change ?? 0), 0);
@@ -91,7 +91,7 @@ function siteDiffs(sides: readonly Subject[], operation: string | undefined): Si
     .sort((x, y) => order.reduce((found, names) => found || size(y, ...names) - size(x, ...names), 0));
 }
 
-function objectDiffs(sides: readonly Subject[]): ObjectDiff[] {
+function objectDiffs(sides: readonly MeasuredTrace[]): ObjectDiff[] {
   const [before, after] = sides.map((side) => objectValues(side, side.runs[0]));
   if (!before || !after) return [];
   const size = ({ metrics }: ObjectDiff, name: ObjectMetric): number => Math.abs(metrics[name]?.change ?? 0);
@@ -120,7 +120,7 @@ export async function diff(a: Reference, b: Reference, options: DiffOptions = {}
     throw new InputError(`a diff takes one machine for both sides or one for each, not ${machines.length}`);
   }
   const opened = [await openSubject(a, options), await openSubject(b, options)];
-  const sides: Subject[] = [];
+  const sides: MeasuredTrace[] = [];
   for (const [side, { stored, measure }] of opened.entries()) {
     const machine = machines[side] ?? machines[0] ?? stored?.machine ?? (await machineLike(opened[1 - side].stored));
     sides.push(await measure([machine]));

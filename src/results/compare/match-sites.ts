@@ -12,7 +12,7 @@ export interface Weighted {
   weights: readonly number[];
 }
 
-export type Pair<Site> = [before: Site | undefined, after: Site | undefined];
+export type MatchedSites<Site> = [before: Site | undefined, after: Site | undefined];
 
 interface Placed<Site> {
   entry: Site;
@@ -38,14 +38,14 @@ function likeness<Site extends Weighted>(before: Placed<Site>, after: Placed<Sit
 }
 
 /** The pairing that keeps the order of lines and has the most likeness, as a text diff finds it. */
-function align<Site extends Weighted>(before: Placed<Site>[], after: Placed<Site>[]): Pair<Site>[] {
+function align<Site extends Weighted>(before: Placed<Site>[], after: Placed<Site>[]): MatchedSites<Site>[] {
   const best = Array.from({ length: before.length + 1 }, () => new Float64Array(after.length + 1));
   for (let a = before.length - 1; a >= 0; a--) {
     for (let b = after.length - 1; b >= 0; b--) {
       best[a][b] = Math.max(best[a + 1][b], best[a][b + 1], best[a + 1][b + 1] + likeness(before[a], after[b]));
     }
   }
-  const pairs: Pair<Site>[] = [];
+  const pairs: MatchedSites<Site>[] = [];
   for (let [a, b] = [0, 0]; a < before.length || b < after.length; ) {
     const gain = a < before.length && b < after.length ? likeness(before[a], after[b]) : 0;
     if (gain > 0 && best[a][b] === best[a + 1][b + 1] + gain) pairs.push([before[a++].entry, after[b++].entry]);
@@ -55,9 +55,9 @@ function align<Site extends Weighted>(before: Placed<Site>[], after: Placed<Site
   return pairs;
 }
 
-function byLine<Site extends Weighted>(sites: Placed<Site>[]): Pair<Site>[] {
+function byLine<Site extends Weighted>(sites: Placed<Site>[]): MatchedSites<Site>[] {
   return [...groupBy(sites, ({ entry }) => entry.site).values()].map(
-    (same) => [0, 1].map((wanted) => same.find(({ side }) => side === wanted)?.entry) as Pair<Site>,
+    (same) => [0, 1].map((wanted) => same.find(({ side }) => side === wanted)?.entry) as MatchedSites<Site>,
   );
 }
 
@@ -65,7 +65,10 @@ function byLine<Site extends Weighted>(sites: Placed<Site>[]): Pair<Site>[] {
  * Pairs the sites of two versions of a program. An edit moves every line below it, so within a function sites are
  * paired by their order and by what they do; otherwise each moved line would look like one removed and one added.
  */
-export function matchSites<Site extends Weighted>(before: readonly Site[], after: readonly Site[]): Pair<Site>[] {
+export function matchSites<Site extends Weighted>(
+  before: readonly Site[],
+  after: readonly Site[],
+): MatchedSites<Site>[] {
   const all = [...before.map((entry) => placed(entry, 0)), ...after.map((entry) => placed(entry, 1))];
   return [...groupBy(all, ({ place }) => place).values()].flatMap((sites) => {
     sites.sort((a, b) => a.line - b.line);

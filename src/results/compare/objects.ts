@@ -2,7 +2,7 @@ import { totalNs } from '../../replay/causes.js';
 import type { Run } from '../../replay/run.js';
 import { COUNT_METRICS, COUNT_NAMES, type ObjectMetric } from '../metrics.js';
 import type { Weighted } from './match-sites.js';
-import type { Subject } from './subject.js';
+import type { MeasuredTrace } from './subject.js';
 import { unrecorded } from './values.js';
 
 export interface ObjectValues extends Weighted {
@@ -11,13 +11,15 @@ export interface ObjectValues extends Weighted {
 }
 
 /** Nothing for a run that was stored before there were objects. */
-export function objectValues(subject: Subject, run: Run | undefined): ObjectValues[] | undefined {
+export function objectValues(subject: MeasuredTrace, run: Run | undefined): ObjectValues[] | undefined {
   const results = new Map(run?.objects?.map((result) => [result.site, result]));
   return subject.counts.objects?.map(({ site, allocations, bytes, peakBytes, totals }) => {
     const counts = COUNT_NAMES.map((name) => [name, unrecorded(subject, name) ? null : totals[COUNT_METRICS[name]]]);
     const result = results.get(site);
     const values = {
-      ...{ allocations, bytes, peakBytes },
+      allocations,
+      bytes,
+      peakBytes,
       ...Object.fromEntries(counts),
       stall: result ? totalNs(result.stallNs) : null,
       mediaRead: result?.media.readBytes ?? null,

@@ -19,7 +19,7 @@ export interface SubjectOptions extends OpenOptions {
 }
 
 /** What is compared or checked: a trace's counts, and its runs on the machines that were asked for. */
-export interface Subject {
+export interface MeasuredTrace {
   name: string;
   counts: StoredCounts;
   runs: Run[];
@@ -32,7 +32,7 @@ export interface OpenedSubject {
   stored?: StoredRun;
   /** For anything else. */
   trace?: Trace;
-  measure(machines: readonly Machine[]): Promise<Subject>;
+  measure(machines: readonly Machine[]): Promise<MeasuredTrace>;
 }
 
 function runIdOf(reference: Reference): number | undefined {
@@ -50,12 +50,12 @@ function subjectOf(
   counts: StoredCounts,
   runs: Run[],
   more: string[] = [],
-): Subject {
+): MeasuredTrace {
   const warnings = new Set([...counts.warnings, ...runs.flatMap((run) => run.warnings), ...more]);
   return { name, counts, runs, siteRules, warnings: [...warnings].map((warning) => `${name}: ${warning}`) };
 }
 
-function measureStored(db: string, stored: StoredRun, machines: readonly Machine[]): Promise<Subject> {
+function measureStored(db: string, stored: StoredRun, machines: readonly Machine[]): Promise<MeasuredTrace> {
   const { id, trace, traceHash, modelVersion } = stored;
   return withStore(db, 'read', (store) => {
     const runs = machines.map((machine) => {
@@ -89,7 +89,7 @@ export async function openSubject(reference: Reference, options: SubjectOptions)
   const trace = typeof reference === 'object' ? reference : await openTrace(`${reference}`, options);
   return {
     trace,
-    async measure(machines: readonly Machine[]): Promise<Subject> {
+    async measure(machines: readonly Machine[]): Promise<MeasuredTrace> {
       const watched = withProgress(trace, (events) => onProgress?.(events, trace.info.events));
       const { counts, runs } = await countAndReplay(watched, machines);
       return subjectOf(trace.name, trace.info, counts, runs);

@@ -13,13 +13,13 @@ import {
   RUN_METRICS,
   type SiteMetric,
 } from '../metrics.js';
-import { matchSites, type Pair, type Weighted } from './match-sites.js';
-import type { Subject } from './subject.js';
+import { type MatchedSites, matchSites, type Weighted } from './match-sites.js';
+import type { MeasuredTrace } from './subject.js';
 
 const FLUSH_KINDS = ['clflush', 'clflushopt', 'clwb'];
 
 /** Whether the trace's producer could not see what a metric counts, so that it is unknown rather than 0. */
-export function unrecorded({ counts: { totals } }: Subject, metric: string): boolean {
+export function unrecorded({ counts: { totals } }: MeasuredTrace, metric: string): boolean {
   if (FLUSH_KINDS.includes(metric) && totals.flush) return true;
   return isCount(metric) && totals[COUNT_METRICS[metric]] === null;
 }
@@ -36,15 +36,15 @@ function lookUp<Field extends string, Item extends Record<Field, string>>(
   return indexes.get(items)?.get(key) as Item | undefined;
 }
 
-export function operationNames({ counts }: Subject): string[] {
+export function operationNames({ counts }: MeasuredTrace): string[] {
   return counts.operations.map(({ name }) => name);
 }
 
-export function operationOf({ counts }: Subject, name: string): OperationCounts | undefined {
+export function operationOf({ counts }: MeasuredTrace, name: string): OperationCounts | undefined {
   return lookUp(counts.operations, 'name', name);
 }
 
-export function requireOperation(subject: Subject, name: string): OperationCounts {
+export function requireOperation(subject: MeasuredTrace, name: string): OperationCounts {
   const operation = operationOf(subject, name);
   if (operation) return operation;
   const known = operationNames(subject);
@@ -54,7 +54,7 @@ export function requireOperation(subject: Subject, name: string): OperationCount
 
 /** A metric of the whole trace, or per call of one operation. Null where it is unknown. */
 export function metricValue(
-  subject: Subject,
+  subject: MeasuredTrace,
   run: Run | undefined,
   metric: MetricName,
   operation?: string,
@@ -96,7 +96,7 @@ function eventsIn(totals: Totals | undefined): number {
  * What each of the user's lines does: in all, or per call of one operation. A replay does not split a line's stalls
  * among the operations that use it, so an operation gets the share that it has of the line's events.
  */
-export function siteValues(subject: Subject, run: Run | undefined, operation?: string): SiteValues[] {
+export function siteValues(subject: MeasuredTrace, run: Run | undefined, operation?: string): SiteValues[] {
   const scope = operation === undefined ? { ...subject.counts, calls: 1 } : operationOf(subject, operation);
   if (!scope) return [];
   const stalled = run ? stallsBySite(run, subject.siteRules) : new Map<string, number>();
@@ -114,10 +114,10 @@ export function siteValues(subject: Subject, run: Run | undefined, operation?: s
   });
 }
 
-export type SitePair = Pair<SiteValues>;
+export type SitePair = MatchedSites<SiteValues>;
 
 export function pairedSites(
-  subjects: readonly Subject[],
+  subjects: readonly MeasuredTrace[],
   runs: readonly (Run | undefined)[],
   operation?: string,
 ): SitePair[] {

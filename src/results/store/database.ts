@@ -6,7 +6,7 @@ import { APPLICATION_ID, SCHEMA, type Schema } from './schema.js';
 import { sqlite } from './sqlite.js';
 
 export type Connection = BetterSqlite.Database;
-export type Access = 'read' | 'write';
+export type OpenMode = 'read' | 'write';
 type Header = [applicationId: number, version: number];
 
 const LOCK_WAIT_MS = 60_000;
@@ -23,7 +23,7 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Runs a database operation; a failure that the user can act on becomes an InputError that names the file. */
-export function withDatabase<T>(access: Access, path: string, action: () => T): T {
+export function withDatabase<T>(access: OpenMode, path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -119,7 +119,7 @@ function copyInMemory(connection: Connection, version: number): Connection {
  * older file as it is and upgrades a copy. The journal is SQLite's default: a write-ahead log needs shared memory,
  * which a cluster's file system lacks, and a file that is copied without its log loses runs.
  */
-export function openDatabase(path: string, access: Access, schema: Schema = SCHEMA): Connection {
+export function openDatabase(path: string, access: OpenMode, schema: Schema = SCHEMA): Connection {
   if (path.trim() === '' || path !== path.trimEnd()) {
     throw new InputError(`a database's name cannot be empty or end in a space: "${path}"`);
   }

@@ -6,7 +6,7 @@ import { sha256 } from '../../support/sha256.js';
 import type { TraceInfo } from '../../trace/trace.js';
 
 /** Machine settings by their dotted path, or workload parameters by name. */
-export type Values = Record<string, unknown>;
+export type NamedValues = Record<string, unknown>;
 
 /** An earlier release did not count by object. */
 export type StoredCounts = Omit<Counts, 'objects'> & Partial<Pick<Counts, 'objects'>>;
@@ -25,9 +25,9 @@ export interface RunRequest {
   trace: string;
   machine: Machine;
   /** The settings that were overridden, with the values that they have in `machine`. */
-  settings?: Values;
+  settings?: NamedValues;
   /** The parameters given to the workload that made the trace. */
-  parameters?: Values;
+  parameters?: NamedValues;
 }
 
 export interface NewRun extends RunRequest {
@@ -45,8 +45,8 @@ export interface RunSummary {
   traceHash: string;
   machine: string;
   machineHash: string;
-  settings: Values;
-  parameters: Values;
+  settings: NamedValues;
+  parameters: NamedValues;
   modelVersion: number;
   productVersion: string;
   /** In UTC, as ISO 8601. */

@@ -3,7 +3,7 @@ import type { Machine } from '../../machine/schema.js';
 import { MODEL_VERSION } from '../../replay/run.js';
 import { InputError } from '../../support/errors.js';
 import { sha256 } from '../../support/sha256.js';
-import { type Access, type Connection, openDatabase, withDatabase } from './database.js';
+import { type Connection, type OpenMode, openDatabase, withDatabase } from './database.js';
 import {
   machineHash,
   type NewRun,
@@ -63,7 +63,7 @@ export class ResultStore {
   /** For `write`, the file is created if it is missing. For `read`, it must exist, and its content never changes. */
   constructor(
     readonly path: string = DEFAULT_DATABASE,
-    access: Access = 'write',
+    access: OpenMode = 'write',
   ) {
     this.connection = openDatabase(path, access);
     this.stacks = new StackReader(this.connection);
@@ -163,7 +163,7 @@ export class ResultStore {
 /** Opens a store for the time of `use`. */
 export async function withStore<T>(
   path: string | undefined,
-  access: Access,
+  access: OpenMode,
   use: (store: ResultStore) => T | Promise<T>,
 ): Promise<T> {
   const store = new ResultStore(path, access);

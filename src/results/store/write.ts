@@ -3,14 +3,14 @@ import { MODEL_VERSION } from '../../replay/run.js';
 import { VERSION } from '../../support/package.js';
 import { sha256 } from '../../support/sha256.js';
 import type { Connection } from './database.js';
-import { machineHash, type NewRun, type StoredTrace, type Values } from './records.js';
+import { machineHash, type NamedValues, type NewRun, type StoredTrace } from './records.js';
 import { StackWriter } from './stacks.js';
 
 /** The condition that a stored trace was counted by object. */
 export const COUNTS_OBJECTS = "json_type(counts, '$.objects') IS NOT NULL";
 
 /** Sorted, so that the order in which they were given does not make a second run. */
-export function valuesAsText(values: Values = {}): string {
+export function valuesAsText(values: NamedValues = {}): string {
   return JSON.stringify(Object.fromEntries(Object.entries(values).sort(([a], [b]) => (a < b ? -1 : 1))));
 }
 

@@ -2,7 +2,7 @@ import type { Machine } from '../../machine/schema.js';
 import type { GivenParams } from '../../workloads/kit/index.js';
 import { alike, judge } from '../common/claims.js';
 import { curves, peakOf, reaches, valueAt } from '../common/curves.js';
-import type { Figure, Findings, Point } from '../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../common/study.js';
 import { timings } from '../common/timings.js';
 
 const GROUPS = [1, 2, 4, 8, 12, 16, 24, 32, 48];
@@ -14,15 +14,15 @@ const WRONG_PATH =
 const HOT_HEADER =
   "An insert persists the leaf's first line twice. The model's wait for that line is far longer than the reads, and only interleaved writes hide it.";
 
-function gain(points: Point[], series: string): number {
+function gain(points: FigurePoint[], series: string): number {
   return peakOf(points, series).y / valueAt(points, series, 1);
 }
 
-function figure(title: string, points: Point[]): Figure {
+function figure(title: string, points: FigurePoint[]): PaperFigure {
   return { title, mark: 'line', x: 'group size', y: 'million a second', points };
 }
 
-export async function interleaving(machine: Machine | string): Promise<Findings> {
+export async function interleaving(machine: Machine | string): Promise<StudyFindings> {
   const rate = async (operation: string, params: GivenParams): Promise<number> =>
     (await timings('fptree', { ...LEAVES, operation, ...params }, machine))[operation].perSecond / 1e6;
   const [inserts, lookups, fenced] = await Promise.all([

@@ -4,7 +4,7 @@ import { mean } from '../../support/statistics.js';
 import { LOG_ALGORITHMS } from '../../workloads/log/log.workload.js';
 import { type Claim, judge, lower, TOLERANCE } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
-import type { Figure, Findings, Point } from '../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../common/study.js';
 import { syncsOf } from '../common/syncs.js';
 import { timings } from '../common/timings.js';
 
@@ -14,17 +14,17 @@ const ONE_BARRIER =
   'Only the smallest entries gain a factor of two, since the time to write the lines is the same in every log.';
 const OPS = 400;
 
-function throughput(machine: Machine | string, pad: boolean): Promise<Point[]> {
+function throughput(machine: Machine | string, pad: boolean): Promise<FigurePoint[]> {
   return curves(LOG_ALGORITHMS, SIZES, async (algorithm, entry) => {
     return (await timings('log', { algorithm, entry, pad, ops: OPS }, machine)).append.perSecond / 1e6;
   });
 }
 
-function figure(title: string, points: Point[]): Figure {
+function figure(title: string, points: FigurePoint[]): PaperFigure {
   return { title, mark: 'line', x: 'entry (B)', y: 'million entries a second', points };
 }
 
-export async function logBarriers(): Promise<Findings> {
+export async function logBarriers(): Promise<StudyFindings> {
   const claims: Claim[] = [];
   for (const [algorithm, published] of Object.entries(BARRIERS)) {
     const predicted = (await syncsOf('log', { algorithm, ops: OPS })).fences / OPS;
@@ -35,7 +35,7 @@ export async function logBarriers(): Promise<Findings> {
   return { claims, figures: [], notes: [] };
 }
 
-export async function logging(machine: Machine | string): Promise<Findings> {
+export async function logging(machine: Machine | string): Promise<StudyFindings> {
   const [packed, padded] = await Promise.all([throughput(machine, false), throughput(machine, true)]);
   const overClassic = (algorithm: string): number =>
     mean(SIZES.map((size) => valueAt(padded, algorithm, size) / valueAt(padded, 'classic', size)));

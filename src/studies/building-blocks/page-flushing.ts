@@ -5,7 +5,7 @@ import pageFlush from '../../workloads/page-flush/page-flush.workload.js';
 import { type Claim, judge, lower } from '../common/claims.js';
 import { crossover, curves, peakOf, reaches, valueAt } from '../common/curves.js';
 import { measure } from '../common/run-workload.js';
-import type { Figure, Findings, Point } from '../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../common/study.js';
 import { timings } from '../common/timings.js';
 
 const DIRTY = [4, 16, 32, 48, 64, 96, 128];
@@ -16,7 +16,7 @@ const QUICK_COPY =
 
 const threadsIn = (threads: number): string => (threads === 1 ? 'one thread' : `${threads} threads`);
 
-function figure(title: string, x: string, points: Point[]): Figure {
+function figure(title: string, x: string, points: FigurePoint[]): PaperFigure {
   return { title, mark: 'line', x, y: 'thousand pages a second', points };
 }
 
@@ -29,7 +29,7 @@ export async function copyWithoutBarriers(machine: Machine | string): Promise<nu
   return (await measure(unfenced, { ops: PAGES, pages: PAGES }, machine)).perSecond('flush') / 1e3;
 }
 
-function copyClaims(scaling: Point[], fromPm: number, unfenced: number): Claim[] {
+function copyClaims(scaling: FigurePoint[], fromPm: number, unfenced: number): Claim[] {
   const alone = (algorithm: string): number => valueAt(scaling, algorithm, 1);
   const copies = (threads: number, published: number): Claim =>
     judge.figure({
@@ -89,7 +89,7 @@ function copyClaims(scaling: Point[], fromPm: number, unfenced: number): Claim[]
   ];
 }
 
-function logWins(threads: number, published: number, points: Point[]): Claim {
+function logWins(threads: number, published: number, points: FigurePoint[]): Claim {
   return judge.figure({
     id: `micro-log-${threads}`,
     claim: `Dirty lines up to which µLog wins, ${threadsIn(threads)}`,
@@ -100,7 +100,7 @@ function logWins(threads: number, published: number, points: Point[]): Claim {
   });
 }
 
-export async function pageFlushing(machine: Machine | string): Promise<Findings> {
+export async function pageFlushing(machine: Machine | string): Promise<StudyFindings> {
   /** No page is flushed twice, so each comes from DRAM and not from a cache. */
   const rate = async (algorithm: string, threads: number, given: GivenParams = {}): Promise<number> => {
     const ops = Math.max(12, Math.ceil(PAGES / threads));
@@ -108,7 +108,7 @@ export async function pageFlushing(machine: Machine | string): Promise<Findings>
     return (await timings('page-flush', params, machine)).flush.perSecond / 1e3;
   };
   // Copy-on-write does the same whichever lines are dirty.
-  const byDirty = (threads: number): Promise<Point[]> =>
+  const byDirty = (threads: number): Promise<FigurePoint[]> =>
     curves(['cow-pvn', 'micro-log', 'hybrid'], DIRTY, (algorithm, dirty) =>
       rate(algorithm, threads, algorithm === 'cow-pvn' ? {} : { dirty }),
     );

@@ -2,7 +2,7 @@ import type { Machine } from '../../machine/schema.js';
 import { UPDATE_ALGORITHMS } from '../../workloads/update/update.workload.js';
 import { type Claim, judge } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
-import type { Figure, Findings, Point } from '../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../common/study.js';
 import { syncsOf } from '../common/syncs.js';
 import { timings } from '../common/timings.js';
 
@@ -24,7 +24,7 @@ async function costOf(algorithm: string, size: number): Promise<{ lines: number;
   return { lines: Math.min(one.flushes, two.flushes - one.flushes), barriers: two.fences / 2 };
 }
 
-export async function updateCosts(): Promise<Findings> {
+export async function updateCosts(): Promise<StudyFindings> {
   const claims: Claim[] = [];
   for (const algorithm of UPDATE_ALGORITHMS) {
     const costs = await Promise.all(TABLE_SIZES.map((size) => costOf(algorithm, size)));
@@ -54,8 +54,8 @@ export async function updateCosts(): Promise<Findings> {
   };
 }
 
-export async function updateSpeeds(machine: Machine | string): Promise<Findings> {
-  const speeds = (pattern: string, mode: keyof typeof MODES): Promise<Point[]> =>
+export async function updateSpeeds(machine: Machine | string): Promise<StudyFindings> {
+  const speeds = (pattern: string, mode: keyof typeof MODES): Promise<FigurePoint[]> =>
     curves(UPDATE_ALGORITHMS, SIZES, async (algorithm, size) => {
       const params = { ...MODES[mode], algorithm, size, pattern, items: 2 ** 25, ops: OPS };
       const { update, read } = await timings('update', params, machine);
@@ -63,7 +63,7 @@ export async function updateSpeeds(machine: Machine | string): Promise<Findings>
     });
   const figures = await Promise.all(
     Object.keys(FAM_GAINS).flatMap((pattern) =>
-      (Object.keys(MODES) as (keyof typeof MODES)[]).map(async (mode): Promise<Figure> => {
+      (Object.keys(MODES) as (keyof typeof MODES)[]).map(async (mode): Promise<PaperFigure> => {
         const points = await speeds(pattern, mode);
         return { title: `Figure 10: ${pattern} ${mode}`, mark: 'line', x: 'size (B)', y: 'million a second', points };
       }),

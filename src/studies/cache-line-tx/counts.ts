@@ -1,7 +1,7 @@
 import type { SchemeName } from '../../workloads/cache-line-tx/cells.js';
 import type { GivenParams } from '../../workloads/kit/index.js';
 import { type Claim, judge } from '../common/claims.js';
-import type { Figure, Findings } from '../common/study.js';
+import type { PaperFigure, StudyFindings } from '../common/study.js';
 import { syncsOf } from '../common/syncs.js';
 
 const OPS = 10;
@@ -64,11 +64,11 @@ async function flushesByLines(scheme: SchemeName, extra: number, formula: string
   });
 }
 
-export async function flushCounts(): Promise<Findings> {
+export async function flushCounts(): Promise<StudyFindings> {
   const claims: Claim[] = [];
-  const figures: Figure[] = [];
+  const figures: PaperFigure[] = [];
   for (const { id, title, workload, params, per, published } of EXPERIMENTS) {
-    const figure: Figure = { title, mark: 'bar', x: 'scheme', y: 'flushes', points: [] };
+    const figure: PaperFigure = { title, mark: 'bar', x: 'scheme', y: 'flushes', points: [] };
     for (const [scheme, count] of Object.entries(published)) {
       const { flushes } = await syncsOf(workload, { ...params, scheme, flush: 'clflush', ops: OPS });
       const predicted = (flushes * per) / OPS;

@@ -2,13 +2,13 @@ import type { CrashResult } from '../../analysis/crash/result.js';
 import { crashWorkload } from '../../analysis/crash/workload.js';
 import list from '../../workloads/cache-line-tx/list.workload.js';
 import { judge } from '../common/claims.js';
-import type { Findings } from '../common/study.js';
+import type { StudyFindings } from '../common/study.js';
 
 function explore(scheme: string): Promise<CrashResult> {
   return crashWorkload(list, { params: { scheme, flush: 'clflush', ops: 3 } });
 }
 
-export async function missingFlush(): Promise<Findings> {
+export async function missingFlush(): Promise<StudyFindings> {
   const [without, corrected] = [await explore('mcl-2txids-uncorrected'), await explore('mcl-2txids')];
   const claim = judge.shape({
     id: 'missing-flush',

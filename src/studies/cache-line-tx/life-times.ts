@@ -1,7 +1,7 @@
 import { type Claim, judge } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
 import { markFitted } from '../common/fits.js';
-import type { Findings, Point } from '../common/study.js';
+import type { FigurePoint, StudyFindings } from '../common/study.js';
 import { timings } from '../common/timings.js';
 import { laptop } from './laptop.js';
 import { MULTI_LINE } from './times.js';
@@ -20,7 +20,7 @@ const STREAMING =
 const MANY_FLUSHES =
   "The thesis's 4,000 flushes a step add only 14 µs to the glider's time, or 3 ns each. In the model each clflush waits for memory, as it does in the thesis's own pair increment.";
 
-async function boardTimes(work?: number): Promise<Point[]> {
+async function boardTimes(work?: number): Promise<FigurePoint[]> {
   const machine = await laptop();
   return curves(['glider', 'ship'], ['volatile', 'multi-line'] as const, async (board, scheme) => {
     const params = { board: BOARDS[board], scheme: SCHEMES[scheme], side: SIDE, ops: REPLAYED_STEPS, flush: 'clflush' };
@@ -29,7 +29,7 @@ async function boardTimes(work?: number): Promise<Point[]> {
   });
 }
 
-function claimsOf(points: Point[]): Claim[] {
+function claimsOf(points: FigurePoint[]): Claim[] {
   return Object.entries(PUBLISHED_MS).flatMap(([board, times]) =>
     Object.entries(times).map(([scheme, published]) =>
       judge.figure({
@@ -45,7 +45,7 @@ function claimsOf(points: Point[]): Claim[] {
   );
 }
 
-export async function lifeTimes(): Promise<Findings> {
+export async function lifeTimes(): Promise<StudyFindings> {
   const [points, withoutFit] = await Promise.all([boardTimes(WORK), boardTimes()]);
   return {
     claims: markFitted(claimsOf(points), claimsOf(withoutFit)),

@@ -1,7 +1,7 @@
 import { plainNumber } from '../../support/numbers.js';
 import { type Claim, judge } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
-import type { Findings } from '../common/study.js';
+import type { StudyFindings } from '../common/study.js';
 import { timings } from '../common/timings.js';
 import { laptop } from './laptop.js';
 
@@ -9,7 +9,7 @@ import { laptop } from './laptop.js';
 const PAUSE = 30_000;
 const MODELS = ['strict', 'buffered-strict', 'epoch', 'buffered-epoch'];
 
-export async function persistencyModels(): Promise<Findings> {
+export async function persistencyModels(): Promise<StudyFindings> {
   const points = await curves(['alone', 'back to back'], MODELS, async (series, model) => {
     const machine = await laptop({ 'persistence.model': model });
     const pause = series === 'alone' ? PAUSE : 0;

@@ -1,5 +1,5 @@
 import { InputError } from '../../support/errors.js';
-import type { Findings } from '../common/study.js';
+import type { StudyFindings } from '../common/study.js';
 import { traueCounts } from '../pmdk/traue.js';
 
 /** In the order of `traueCounts().results`. */
@@ -24,7 +24,7 @@ async function today(): Promise<{ rows: number[][]; note: string }> {
 }
 
 /** The library has changed since the thesis, so its counts are shown and not scored. */
-export async function pmdkCounts(): Promise<Findings> {
+export async function pmdkCounts(): Promise<StudyFindings> {
   const { rows, note } = await today();
   const table = {
     title: 'PMDK then and now (not scored)',

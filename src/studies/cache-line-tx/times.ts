@@ -3,7 +3,7 @@ import { SCHEME_NAMES } from '../../workloads/cache-line-tx/cells.js';
 import { type Claim, judge } from '../common/claims.js';
 import { curves, valueAt } from '../common/curves.js';
 import { markFitted } from '../common/fits.js';
-import type { Findings, Point } from '../common/study.js';
+import type { FigurePoint, StudyFindings } from '../common/study.js';
 import { timings } from '../common/timings.js';
 import { laptop } from './laptop.js';
 
@@ -16,14 +16,14 @@ const WORK = 216;
 const FLUSHES = { 'with flushes': 'keep', 'without flushes': 'drop' };
 const INSERTS = 10;
 
-function incrementTimes(work?: number): Promise<Point[]> {
+function incrementTimes(work?: number): Promise<FigurePoint[]> {
   return curves(['with flushes', 'without flushes'], SCHEME_NAMES, async (series, scheme) => {
     const machine = await laptop({ 'persistence.flushes': FLUSHES[series] });
     return (await timings('pair', { scheme, flush: 'clflush', ...(work && { work }) }, machine)).increment.meanNs;
   });
 }
 
-function pairClaims(points: Point[]): Claim[] {
+function pairClaims(points: FigurePoint[]): Claim[] {
   return Object.entries(PAIR_NS).map(([scheme, published]) =>
     judge.figure({
       id: `time-${scheme}`,
@@ -38,7 +38,7 @@ function pairClaims(points: Point[]): Claim[] {
   );
 }
 
-export async function pairTimes(): Promise<Findings> {
+export async function pairTimes(): Promise<StudyFindings> {
   const [points, withoutFit] = await Promise.all([incrementTimes(WORK), incrementTimes()]);
   return {
     claims: markFitted(pairClaims(points), pairClaims(withoutFit)),
@@ -50,7 +50,7 @@ export async function pairTimes(): Promise<Findings> {
   };
 }
 
-export async function listTimes(): Promise<Findings> {
+export async function listTimes(): Promise<StudyFindings> {
   const [machine, schemes] = [await laptop(), ['volatile', MULTI_LINE, 'undo']];
   // The thesis repeats its runs, so the volatile list is cached and only computes. The others have flushed every line.
   const points = await curves(['head', 'tail'], schemes, async (at, scheme) => {

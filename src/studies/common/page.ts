@@ -1,12 +1,12 @@
 import type { Block, Page } from '../../report/blocks.js';
 import { tally } from './claims.js';
-import type { Figure, StudyResult } from './study.js';
+import type { PaperFigure, StudyResult } from './study.js';
 import { claimTable, remarks, scoreTable } from './tables.js';
 
 /** What fits side by side under a figure. */
 const LABEL_CHARACTERS = 56;
 
-function figureBlock({ title, mark, x, y, logX, logY, points }: Figure): Block {
+function figureBlock({ title, mark, x, y, logX, logY, points }: PaperFigure): Block {
   const series = { field: 'series', type: 'nominal', title: null, sort: null };
   const continuous = mark === 'line' && points.every((point) => typeof point.x === 'number');
   const labels = [...new Set(points.map((point) => String(point.x)))];

@@ -15,7 +15,7 @@ export interface MeasureOptions {
 }
 
 /** A replay, with rates over its steady state. Several names count together. */
-export interface Measurement<State = unknown> {
+export interface WorkloadRun<State = unknown> {
   run: Run;
   state: State;
   counters: Record<string, number>;
@@ -47,7 +47,7 @@ export async function measure<State>(
   params: GivenParams,
   machine?: Machine | string,
   options: MeasureOptions = {},
-): Promise<Measurement<State>> {
+): Promise<WorkloadRun<State>> {
   const loaded = typeof workload === 'string' ? ((await loadWorkload(workload)) as Workload<State>) : workload;
   const trace = traceWorkload(loaded, params, { images: false });
   const byThread: Calls[][] = [];

@@ -1,13 +1,13 @@
 import type { Claim } from './claims.js';
 
-export interface Point {
+export interface FigurePoint {
   series: string;
   x: number | string;
   y: number;
 }
 
 /** One of a paper's figures, redrawn from predictions. */
-export interface Figure {
+export interface PaperFigure {
   title: string;
   mark: 'line' | 'bar';
   /** Axis titles, with units. */
@@ -15,7 +15,7 @@ export interface Figure {
   y: string;
   logX?: boolean;
   logY?: boolean;
-  points: Point[];
+  points: FigurePoint[];
 }
 
 /** Figures shown beside the claims, and not scored. */
@@ -25,15 +25,15 @@ export interface StudyTable {
   rows: (string | number | null)[][];
 }
 
-export interface Findings {
+export interface StudyFindings {
   claims: Claim[];
-  figures: Figure[];
+  figures: PaperFigure[];
   tables?: StudyTable[];
   /** What was scaled down or assumed. */
   notes: string[];
 }
 
-export interface StudyResult extends Required<Findings> {
+export interface StudyResult extends Required<StudyFindings> {
   study: string;
   paper: string;
 }
@@ -48,5 +48,5 @@ export interface Study {
   name: string;
   /** Title and authors. */
   paper: string;
-  run(context: StudyContext): Promise<Findings>;
+  run(context: StudyContext): Promise<StudyFindings>;
 }

@@ -7,16 +7,16 @@ const CLIENT_ENTRIES = 1e6;
 
 export type ThreadedRun = Throughput & { threads: number };
 
-export interface CurvePoint extends ThreadedRun {
+export interface RatedRun extends ThreadedRun {
   /** Transactions a second, as the paper would have measured them. */
   rate: number;
   /** The most that the background threads and the buffers allow. */
   ceiling: number;
 }
 
-export type Curve = CurvePoint[];
+export type Curve = RatedRun[];
 
-export function at(curve: Curve, threads: number): CurvePoint {
+export function at(curve: Curve, threads: number): RatedRun {
   const point = curve.find((candidate) => candidate.threads === threads);
   if (!point) throw new Error(`the curve has no point at ${threads} threads`);
   return point;
@@ -50,7 +50,7 @@ export function bufferedCurve(runs: ThreadedRun[], length: TestLength): Curve {
 
 /** The number of clients that reach the ceiling, if each transaction took `slowerNs` longer. Interpolated. */
 export function saturation(curve: Curve, slowerNs = 0): number {
-  const excess = ({ threads, foreground, ceiling }: CurvePoint): number =>
+  const excess = ({ threads, foreground, ceiling }: RatedRun): number =>
     threads / (threads / foreground + slowerNs / 1e9) - ceiling;
   const index = curve.findIndex((point) => excess(point) >= 0);
   if (index <= 0) return curve[index < 0 ? curve.length - 1 : 0].threads;

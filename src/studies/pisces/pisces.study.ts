@@ -1,5 +1,5 @@
 import { plainNumber } from '../../support/numbers.js';
-import type { Figure, Study, StudyTable } from '../common/study.js';
+import type { PaperFigure, Study, StudyTable } from '../common/study.js';
 import type { Throughput } from '../common/throughput.js';
 import { CASE_NAMES, CASES, type CaseName, MICRO, MOST_THREADS, VACATION_CHAIN } from './cases.js';
 import { piscesClaims } from './claims/index.js';
@@ -12,7 +12,7 @@ function curvesOf({ curves, ideal }: PiscesResults, name: CaseName): [string, Cu
   return Object.entries({ Pisces: pisces, DudeTM: dudetm, ...(name === 'bptree' && { 'DudeTM-ideal': ideal }) });
 }
 
-function scalingFigure(results: PiscesResults, name: CaseName): Figure {
+function scalingFigure(results: PiscesResults, name: CaseName): PaperFigure {
   return {
     title: `Scaling: ${CASES[name].title}`,
     mark: 'line',
@@ -24,7 +24,7 @@ function scalingFigure(results: PiscesResults, name: CaseName): Figure {
   };
 }
 
-function latencyFigures({ curves, micro }: PiscesResults): Figure[] {
+function latencyFigures({ curves, micro }: PiscesResults): PaperFigure[] {
   const y = 'read-only latency (ns)';
   const bySystem = MICRO.flatMap((name) => {
     const runs: Record<string, Throughput> = {

@@ -15,14 +15,14 @@ export type ParameterName =
   | 'workload'
   | 'seed';
 
-export interface Benchmark {
+export interface PmdkBenchmark {
   name: string;
   /** What one call or request is. */
   summary: string;
   parameters: readonly ParameterName[];
 }
 
-export interface CallBenchmark extends Benchmark {
+export interface CallBenchmark extends PmdkBenchmark {
   program: Program;
   /** What a call works on: a chunk of a mapping, an object that no other call uses, or one thing for each thread. */
   target: 'chunk' | 'own' | 'thread';
@@ -117,7 +117,7 @@ export const CALL_BENCHMARKS: readonly CallBenchmark[] = [
 
 const STORED = ['store', 'size', 'key', 'threads', 'records', 'seed'] as const;
 
-export const STORE_BENCHMARKS: readonly Benchmark[] = [
+export const STORE_BENCHMARKS: readonly PmdkBenchmark[] = [
   { name: 'fill', summary: 'Insert a key into a store that starts empty', parameters: [...STORED, 'order'] },
   {
     name: 'read',
@@ -133,4 +133,4 @@ export const STORE_BENCHMARKS: readonly Benchmark[] = [
   },
 ];
 
-export const BENCHMARKS: readonly Benchmark[] = [...CALL_BENCHMARKS, ...STORE_BENCHMARKS];
+export const BENCHMARKS: readonly PmdkBenchmark[] = [...CALL_BENCHMARKS, ...STORE_BENCHMARKS];

@@ -7,7 +7,7 @@ import { parseWith } from '../../support/schema.js';
 import { suggest } from '../../support/suggest.js';
 import { parseAssignments } from '../../workloads/kit/params.js';
 import { MOST_REQUESTS } from '../../workloads/ycsb/settings.js';
-import type { Benchmark, ParameterName } from './catalogue.js';
+import type { ParameterName, PmdkBenchmark } from './catalogue.js';
 
 const MOST_COMBINATIONS = 2000;
 
@@ -62,7 +62,7 @@ export function parseValueLists(assignments: readonly string[]): PmdkParameters 
 }
 
 /** Refuses a parameter that would change nothing. */
-export function checkParameters(parameters: PmdkParameters, benchmarks: readonly Benchmark[]): void {
+export function checkParameters(parameters: PmdkParameters, benchmarks: readonly PmdkBenchmark[]): void {
   const usable: string[] = [...new Set(benchmarks.flatMap((benchmark) => benchmark.parameters))];
   for (const [name, values] of Object.entries(parameters)) {
     if (Array.isArray(values) && values.length === 0) throw new InputError(`${name} has no values`);

@@ -1,6 +1,6 @@
 import type { Program } from './programs.js';
 
-export type Order = 'sequential' | 'random';
+export type KeyOrder = 'sequential' | 'random';
 export type StoreName = 'hashmap' | 'lmdb' | 'pmemkv';
 
 /** What tells one case of a benchmark from another. A field is there if the benchmark has it. */
@@ -11,7 +11,7 @@ export interface CaseSettings {
   workload?: string;
   /** Bytes of a chunk, an object or a value. */
   size?: number;
-  order?: Order;
+  order?: KeyOrder;
   threads: number;
   /** Bytes over which each thread's chunks are spread. */
   region?: number;

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
 import { SERVER, withSmallCaches } from '../common/server.js';
-import type { Findings, Study, StudyContext } from '../common/study.js';
+import type { Study, StudyContext, StudyFindings } from '../common/study.js';
 import { figures, storeTable } from './claims/figures.js';
 import { lowLevelClaims } from './claims/low-level-claims.js';
 import { objectClaims } from './claims/object-claims.js';
@@ -58,7 +58,7 @@ export default {
   name: 'pmdk',
   paper:
     "Robert Steve Jandow, Performance Evaluation of the PMDK Core Components and PMDK-enabled Applications, bachelor's thesis, Technical University of Munich, 2021, chapter 4",
-  async run({ progress }: StudyContext): Promise<Findings> {
+  async run({ progress }: StudyContext): Promise<StudyFindings> {
     const results = await runCases(progress);
     return {
       claims: [...lowLevelClaims(results), ...objectClaims(results), ...storeClaims(results)],

@@ -2,7 +2,7 @@ import picomatch from 'picomatch';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { callPlan } from './call-plans.js';
-import { BENCHMARKS, type Benchmark, CALL_BENCHMARKS } from './catalogue.js';
+import { BENCHMARKS, CALL_BENCHMARKS, type PmdkBenchmark } from './catalogue.js';
 import { checkParameters, combinations, type PmdkParameters } from './parameters.js';
 import { mergePlans, type Plan } from './plan.js';
 import { storePlan } from './store-plans.js';
@@ -10,7 +10,7 @@ import { ycsbPlans } from './ycsb-plans.js';
 
 const USUAL_WORKLOADS = ['a', 'b', 'c', 'd'];
 
-function matching(pattern: string): Benchmark[] {
+function matching(pattern: string): PmdkBenchmark[] {
   const matches = pattern ? picomatch(pattern) : () => false;
   const found = BENCHMARKS.filter(({ name }) => name === pattern || matches(name));
   if (found.length > 0) return found;
@@ -18,7 +18,7 @@ function matching(pattern: string): Benchmark[] {
   throw new InputError(`there is no benchmark "${pattern}"; ${suggest(pattern, names)}`);
 }
 
-function plansOf(benchmark: Benchmark, parameters: PmdkParameters): Plan[] {
+function plansOf(benchmark: PmdkBenchmark, parameters: PmdkParameters): Plan[] {
   const call = CALL_BENCHMARKS.find((known) => known === benchmark);
   const varied = benchmark.parameters.filter((name) => name !== 'workload');
   return combinations(parameters, varied).flatMap((chosen) => {

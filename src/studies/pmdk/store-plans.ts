@@ -1,6 +1,6 @@
 import { Random } from '../../support/random.js';
 import type { Chosen } from './parameters.js';
-import type { CaseSettings, Order, Plan } from './plan.js';
+import type { CaseSettings, KeyOrder, Plan } from './plan.js';
 import { type StoreRequest, StoreSession } from './store-session.js';
 
 // The runs of pmemkv-bench, with every key generated beforehand. The store holds the odd keys.
@@ -24,7 +24,7 @@ function* picking(
   share: number,
   count: number,
   records: number,
-  order: Order,
+  order: KeyOrder,
   random: Random,
 ): Generator<[record: number, picked: boolean]> {
   for (let index = 0, left = Math.round(share * count); index < count; index++) {

@@ -1,5 +1,5 @@
 import { plainNumber } from '../../support/numbers.js';
-import type { Figure, Study, StudyTable } from '../common/study.js';
+import type { PaperFigure, Study, StudyTable } from '../common/study.js';
 import { adaptiveGain, onChipGain, overallGain, syncOverheadClaims } from './claims.js';
 import {
   FLUSH_DELAY_NS,
@@ -16,12 +16,12 @@ import {
 
 const RATE = 'thousand transactions a second';
 
-function figures({ emulated, byLogSize }: SyncOverheadResults): Figure[] {
+function figures({ emulated, byLogSize }: SyncOverheadResults): PaperFigure[] {
   const bars = (
     title: string,
     names: readonly (keyof typeof emulated)[],
     series: (rates: Rates) => object,
-  ): Figure => ({
+  ): PaperFigure => ({
     title,
     mark: 'bar',
     x: 'structure',

@@ -8,7 +8,7 @@ const HURRIED_LEVEL = -5;
 /** The fastest level codes a constant 64-bit column word by word, which is slow to decode. */
 const CONSTANT_LEVEL = 6;
 
-export interface Span {
+export interface BufferSpan {
   offset: number;
   length: number;
 }
@@ -26,7 +26,7 @@ const COMPACT_EVENTS = 2 ** 20;
 const SAMPLE_EVERY = 64;
 
 /** The buffers that are cheapest to store as they are, for the decoding that it saves, within the budget. */
-function worthStoringRaw(buffers: readonly Uint8Array[], spans: readonly Span[], rows: number): Set<number> {
+function worthStoringRaw(buffers: readonly Uint8Array[], spans: readonly BufferSpan[], rows: number): Set<number> {
   let spare = RAW_BUDGET_BYTES * rows - spans.reduce((sum, { length }) => sum + length, 0);
   const ratio = (index: number): number => spans[index].length / buffers[index].length;
   const varied = [...buffers.keys()].filter((index) => ratio(index) > LEAST_RAW_RATIO);
@@ -53,7 +53,7 @@ export class BodyEncoder {
   /** `compact`: the smallest file, however long the trace. */
   constructor(private readonly compact: boolean) {}
 
-  encode(buffers: readonly Uint8Array[], rows: number): { body: Uint8Array; spans: Span[] } {
+  encode(buffers: readonly Uint8Array[], rows: number): { body: Uint8Array; spans: BufferSpan[] } {
     const most = buffers.reduce((sum, { length }) => sum + padded(PREFIX_BYTES + compressBound(length)), 0);
     if (this.body.length < most) this.body = Buffer.allocUnsafe(most);
     this.rows += rows;

@@ -1,6 +1,6 @@
 import { type CrashPoint, ensure, InputError, LINE, type Param, param, type Setup, type Thread } from '../kit/index.js';
 import { MclFixed } from './fixed-slots.js';
-import { RedoLog, UndoLog } from './logs.js';
+import { RedoLogged, UndoLog } from './logs.js';
 import { type Lines, type Scheme, Volatile } from './scheme.js';
 import { Mcl2Txids, MclTxid, SingleLine } from './two-slots.js';
 
@@ -8,7 +8,7 @@ import { Mcl2Txids, MclTxid, SingleLine } from './two-slots.js';
 const SCHEMES = {
   volatile: (lines) => new Volatile(lines),
   undo: (lines, reserve) => new UndoLog(lines, reserve(1 + lines.count)),
-  redo: (lines, reserve) => new RedoLog(lines, reserve(1 + lines.count)),
+  redo: (lines, reserve) => new RedoLogged(lines, reserve(1 + lines.count)),
   'cltx-single': (lines) => new SingleLine(lines),
   'mcl-txid': (lines, reserve) => new MclTxid(lines, reserve(1)),
   'mcl-fixed': (lines) => new MclFixed(lines),

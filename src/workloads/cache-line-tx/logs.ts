@@ -61,7 +61,7 @@ export class UndoLog extends Logged {
   }
 }
 
-export class RedoLog extends Logged {
+export class RedoLogged extends Logged {
   protected prepare(t: Thread, line: number): number {
     const entry = this.entryAt(this.opened.size);
     // First, because it takes the entry away from the last committed transaction.

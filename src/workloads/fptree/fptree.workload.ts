@@ -11,7 +11,16 @@ import {
 } from '../kit/index.js';
 import { InnerNodes } from './inner-nodes.js';
 import { interleave } from './interleave.js';
-import { bulkLoad, type Coroutine, type Interleaving, keysOf, LEAF_BYTES, type Pair, PLAIN, SLOTS } from './leaf.js';
+import {
+  bulkLoad,
+  type Coroutine,
+  type Interleaving,
+  keysOf,
+  LEAF_BYTES,
+  type LeafPair,
+  PLAIN,
+  SLOTS,
+} from './leaf.js';
 import { FpTree, KEYS_PER_RANGE } from './tree.js';
 
 const specs = {
@@ -33,12 +42,12 @@ type Values = Params<typeof specs>;
 const SCATTER = 0x9e3779b1;
 
 /** The n-th pair to go into a range of keys. */
-function pairOf(range: number, n: number): Pair {
+function pairOf(range: number, n: number): LeafPair {
   const key = range * KEYS_PER_RANGE + (Math.imul(n, SCATTER) >>> 0);
   return [key, mix(n, range)];
 }
 
-function* checkedLookup(t: Thread, tree: FpTree, [key, value]: Pair, interleaving: Interleaving): Coroutine {
+function* checkedLookup(t: Thread, tree: FpTree, [key, value]: LeafPair, interleaving: Interleaving): Coroutine {
   const found = yield* tree.lookup(t, key, interleaving);
   ensure(found === value, () => `the key ${key} has the value ${found}, not ${value}`);
 }

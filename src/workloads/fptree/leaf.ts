@@ -11,7 +11,7 @@ const INSTRUCTIONS_PER_SLOT = 6;
 /** Finding the median of a leaf's keys. */
 const MEDIAN_INSTRUCTIONS = 20 * SLOTS;
 
-export type Pair = [key: number, value: number];
+export type LeafPair = [key: number, value: number];
 
 /** An operation that pauses where it would stall. It says so when it needs a fence before it goes on. */
 export type Coroutine<Result = void> = Generator<'fence' | undefined, Result, void>;
@@ -75,7 +75,7 @@ export function* lookup(
 export function* insert(
   t: Thread,
   found: number,
-  [key, value]: Pair,
+  [key, value]: LeafPair,
   interleaving: Interleaving,
   makeRoom: () => number,
   dep = 0,
@@ -138,7 +138,7 @@ export function nextLeaf(t: Thread, leaf: number): number {
 }
 
 /** Fills an empty leaf, with no events. */
-export function bulkLoad({ heap }: Thread, leaf: number, pairs: readonly Pair[], next: number): void {
+export function bulkLoad({ heap }: Thread, leaf: number, pairs: readonly LeafPair[], next: number): void {
   heap.poke(leaf + USED, 2 ** pairs.length - 1);
   heap.poke(leaf + NEXT, next);
   heap.write(

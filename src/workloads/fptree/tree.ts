@@ -7,9 +7,9 @@ import {
   insert,
   keysOf,
   LEAF_BYTES,
+  type LeafPair,
   lookup,
   nextLeaf,
-  type Pair,
   split,
 } from './leaf.js';
 
@@ -32,7 +32,7 @@ export class FpTree {
   }
 
   /** The key must be new, and no other insert into its leaf may be under way. */
-  *insert(t: Thread, pair: Pair, interleaving: Interleaving): Coroutine {
+  *insert(t: Thread, pair: LeafPair, interleaving: Interleaving): Coroutine {
     const leaf = this.leafFor(t, pair[0]);
     yield* insert(t, leaf, pair, interleaving, () => this.splitFor(t, leaf, pair[0]), this.index ? 1 : 0);
   }

@@ -1,5 +1,5 @@
 import type { Thread } from '../kit/index.js';
-import { type Entry, HEADER_BYTES, Log, SIZE } from './log.js';
+import { HEADER_BYTES, Log, type LogEntry, SIZE } from './log.js';
 
 /** A footer repeats the sequence number once the rest of the entry is durable. */
 export class ClassicLog extends Log {
@@ -8,7 +8,7 @@ export class ClassicLog extends Log {
     return this.putWord(t, this.padded(end), this.lsn);
   }
 
-  protected read(t: Thread, at: number): Entry | undefined {
+  protected read(t: Thread, at: number): LogEntry | undefined {
     const size = t.load(at + SIZE);
     const footer = this.padded(at + HEADER_BYTES + size);
     if (size === 0 || t.follow(footer) !== this.lsn) return undefined;

@@ -1,5 +1,5 @@
 import { LINE, type Region, type Thread } from '../kit/index.js';
-import { type Entry, HEADER_BYTES, Log, type LogOptions, SIZE } from './log.js';
+import { HEADER_BYTES, Log, type LogEntry, type LogOptions, SIZE } from './log.js';
 
 /** The log's size stands at its start. With several fields, each on its own line, appends take turns among them. */
 export class HeaderLog extends Log {
@@ -23,7 +23,7 @@ export class HeaderLog extends Log {
     return end;
   }
 
-  protected read(t: Thread, at: number): Entry | undefined {
+  protected read(t: Thread, at: number): LogEntry | undefined {
     if (at - this.start >= this.durableBytes) return undefined;
     const size = t.load(at + SIZE);
     return { payload: t.read(at + HEADER_BYTES, size), end: at + HEADER_BYTES + size };

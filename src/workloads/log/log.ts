@@ -10,7 +10,7 @@ export interface LogOptions {
   mostBytes: number;
 }
 
-export interface Entry {
+export interface LogEntry {
   payload: Uint8Array;
   end: number;
 }
@@ -61,7 +61,7 @@ export abstract class Log {
   protected abstract write(t: Thread, at: number, payload: Uint8Array): number;
 
   /** Reads the entry `lsn`, if it is whole. */
-  protected abstract read(t: Thread, at: number): Entry | undefined;
+  protected abstract read(t: Thread, at: number): LogEntry | undefined;
 
   protected padded(address: number): number {
     return roundUp(address, this.options.pad ? LINE : 8);

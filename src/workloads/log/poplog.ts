@@ -1,5 +1,5 @@
 import type { Thread } from '../kit/index.js';
-import { type Entry, HEADER_BYTES, Log, LSN, SIZE } from './log.js';
+import { HEADER_BYTES, Log, type LogEntry, LSN, SIZE } from './log.js';
 
 const [COUNT, PAYLOAD] = [HEADER_BYTES, HEADER_BYTES + 8];
 /** A popcnt and an add. */
@@ -24,7 +24,7 @@ export class PopLog extends Log {
     return this.put(t, at, entry);
   }
 
-  protected read(t: Thread, at: number): Entry | undefined {
+  protected read(t: Thread, at: number): LogEntry | undefined {
     const count = t.load(at + COUNT);
     const payload = t.read(at + PAYLOAD, t.load(at + SIZE));
     if (count === 0 || count !== popCount(t.load(at + LSN), payload)) return undefined;

@@ -1,5 +1,5 @@
 import type { Thread } from '../kit/index.js';
-import { type Entry, HEADER_BYTES, Log, SIZE } from './log.js';
+import { HEADER_BYTES, Log, type LogEntry, SIZE } from './log.js';
 
 /** The top bit of a word's last byte. */
 const VALID = 0x80;
@@ -43,7 +43,7 @@ export class RawLog extends Log {
     return this.put(t, at, pack(this.entryOf(payload)), INSTRUCTIONS_PER_WORD);
   }
 
-  protected read(t: Thread, at: number): Entry | undefined {
+  protected read(t: Thread, at: number): LogEntry | undefined {
     const size = unpack(t.read(at, packedBytes(HEADER_BYTES)))?.readUIntLE(SIZE, 6);
     if (size === undefined) return undefined;
     const length = packedBytes(HEADER_BYTES + size);

@@ -10,7 +10,7 @@ export const MOST_VALUE = 2 ** 24;
 const [STATUS, COUNT, ENTRIES, ENTRY_BYTES] = [0, 8, 16, 24];
 const [UNDECIDED, SUCCEEDED, FAILED] = [0, 1, 2];
 
-export interface Change {
+export interface WordSwap {
   line: number;
   /** As `read` gave it. */
   expected: number;
@@ -48,7 +48,7 @@ export class MultiWordCas {
   }
 
   /** Writes a durable descriptor, and returns its serial number. */
-  describe(t: Thread, changes: Change[]): number {
+  describe(t: Thread, changes: WordSwap[]): number {
     const descriptor = this.descriptors.alloc(this.stride);
     t.store(descriptor + COUNT, changes.length);
     for (const [index, { line, expected, value }] of changes.toSorted((a, b) => a.line - b.line).entries()) {
@@ -64,7 +64,7 @@ export class MultiWordCas {
   /** Claims the words, decides, and writes them. Any number of threads can do so at once. */
   *execute(t: Thread, serial: number): Steps<boolean> {
     const descriptor = this.addressOf(serial);
-    const changes = Array.from({ length: t.follow(descriptor + COUNT) }, (_, index): Change => {
+    const changes = Array.from({ length: t.follow(descriptor + COUNT) }, (_, index): WordSwap => {
       const entry = descriptor + ENTRIES + index * ENTRY_BYTES;
       return { line: t.load(entry), expected: t.load(entry + 8), value: t.load(entry + 16) };
     });
@@ -95,7 +95,7 @@ export class MultiWordCas {
     return t.load(this.addressOf(serial) + STATUS) === SUCCEEDED;
   }
 
-  private *claim(t: Thread, serial: number, changes: Change[]): Steps<boolean> {
+  private *claim(t: Thread, serial: number, changes: WordSwap[]): Steps<boolean> {
     for (const { line, expected } of changes) {
       yield;
       if (!t.cas(line + CLAIM, stampIn(expected), serial) && t.load(line + CLAIM) !== serial) return false;

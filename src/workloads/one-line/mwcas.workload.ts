@@ -1,5 +1,5 @@
 import { complete, defineWorkload, ensure, InputError, LINE, param } from '../kit/index.js';
-import { type Change, MOST_VALUE, MultiWordCas, valueIn } from './multi-word-cas.js';
+import { MOST_VALUE, MultiWordCas, valueIn, type WordSwap } from './multi-word-cas.js';
 
 /** Room for descriptors, for each operation and thread that can make it fail. */
 const SPARE_ATTEMPTS = 8;
@@ -41,7 +41,7 @@ export default defineWorkload({
       intents[t.id].push({ lines: [...chosen], attempts });
       t.begin('mwcas');
       for (;;) {
-        const changes: Change[] = [];
+        const changes: WordSwap[] = [];
         for (const line of chosen) {
           const expected = yield* cas.read(t, line);
           changes.push({ line, expected, value: valueIn(expected) + 1 });

@@ -3,7 +3,7 @@ import { ensure, LINE, mix, type Steps, type Thread } from '../kit/index.js';
 export const ACCESSES = ['chase', 'read', 'store', 'store-flush', 'nt'] as const;
 
 /** One thread's loop over its own stretch of memory. */
-export interface Loop {
+export interface StreamLoop {
   operation: string;
   access: (typeof ACCESSES)[number];
   pattern: 'same' | 'sequential' | 'random';
@@ -23,13 +23,13 @@ export interface Loop {
 /** A random number and the block's address; then the loop over its lines. */
 const [INSTRUCTIONS_PER_BLOCK, INSTRUCTIONS_PER_LINE] = [8, 2];
 
-function blockAt({ pattern, base, block, blocks, seed }: Loop, op: number): number {
+function blockAt({ pattern, base, block, blocks, seed }: StreamLoop, op: number): number {
   if (pattern === 'same') return base;
   return base + ((pattern === 'random' ? mix(seed, op) : op) % blocks) * block;
 }
 
 /** Links one line from each of up to `ops` equal stretches into a random cycle, which it returns. */
-export function linkCycle(t: Thread, { base, block, blocks, ops }: Loop): number[] {
+export function linkCycle(t: Thread, { base, block, blocks, ops }: StreamLoop): number[] {
   const nodes = Math.max(1, Math.min(ops, blocks));
   const lines = Math.floor((blocks * block) / LINE / nodes);
   const cycle = t.random.shuffle(
@@ -39,7 +39,7 @@ export function linkCycle(t: Thread, { base, block, blocks, ops }: Loop): number
   return cycle;
 }
 
-export function* chase(t: Thread, { operation, ops }: Loop, start: number): Steps {
+export function* chase(t: Thread, { operation, ops }: StreamLoop, start: number): Steps {
   for (let op = 0, node = start; op < ops; op++) {
     t.begin(operation);
     node = t.follow(node);
@@ -49,7 +49,7 @@ export function* chase(t: Thread, { operation, ops }: Loop, start: number): Step
 }
 
 /** Reads or writes a block at a time. Every word that an operation writes holds its number. */
-export function* sweep(t: Thread, loop: Loop): Steps {
+export function* sweep(t: Thread, loop: StreamLoop): Steps {
   const { access, block } = loop;
   const stamps = new BigUint64Array(LINE / 8);
   const bytes = new Uint8Array(stamps.buffer);
@@ -73,7 +73,7 @@ export function* sweep(t: Thread, loop: Loop): Steps {
 }
 
 /** Each word must be from a write to its block; when writes are flushed and fenced, no older than the last finished. */
-export function ensureWritten(t: Thread, loop: Loop, begun: number, finished: number): void {
+export function ensureWritten(t: Thread, loop: StreamLoop, begun: number, finished: number): void {
   const durable = loop.fence && loop.access !== 'store';
   const oldest = new Map<number, number>();
   for (let op = 0; op < begun; op++) {

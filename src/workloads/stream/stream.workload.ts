@@ -1,7 +1,7 @@
 import { defineWorkload, ensure, InputError, LINE, mix, type Params, param, type Setup } from '../kit/index.js';
-import { ACCESSES, chase, ensureWritten, type Loop, linkCycle, sweep } from './loop.js';
+import { ACCESSES, chase, ensureWritten, linkCycle, type StreamLoop, sweep } from './loop.js';
 
-type Task = Pick<Loop, 'operation' | 'access' | 'pattern' | 'fence' | 'block'> & {
+type Task = Pick<StreamLoop, 'operation' | 'access' | 'pattern' | 'fence' | 'block'> & {
   memory: 'pm' | 'dram';
   copies?: boolean;
   work?: number;
@@ -42,7 +42,7 @@ const specs = {
   others: param.whole(1, 'Those further threads', { min: 1, max: 64 }),
 };
 
-function loopsOf({ params, pm, dram }: Setup<Params<typeof specs>>, task: Task, threads: number): Loop[] {
+function loopsOf({ params, pm, dram }: Setup<Params<typeof specs>>, task: Task, threads: number): StreamLoop[] {
   const { operation, block, memory } = task;
   const blocks = Math.floor(params.span / threads / block);
   if (block % LINE) throw new InputError(`stream: block must be a multiple of ${LINE} bytes`);

@@ -18,7 +18,7 @@ export interface Commit {
 }
 
 /** The transactions that wrote, in an order in which their writes can be applied. It is for checks, not recovery. */
-export class History {
+export class CommitHistory {
   readonly commits: Commit[] = [];
   private readonly latest: Record<string, Mark | undefined>[] = [];
   private words = 0;

@@ -2,7 +2,7 @@ import type { MemoryType } from '../../trace/regions.js';
 import { type Heap, roundUp, type Setup } from '../kit/index.js';
 import { Allocator } from './heap/allocator.js';
 import type { HeapImage } from './heap/image.js';
-import { History } from './history.js';
+import { CommitHistory } from './history.js';
 import type { TxOptions } from './options.js';
 
 const PAGE = 4096;
@@ -11,7 +11,7 @@ const PAGE = 4096;
 export class Platform {
   readonly options: TxOptions;
   readonly allocator: Allocator;
-  readonly history: History;
+  readonly history: CommitHistory;
   /** Untraced. */
   readonly memory: Heap;
 
@@ -22,7 +22,7 @@ export class Platform {
     this.options = setup.params;
     this.memory = setup.t.heap;
     this.allocator = new Allocator(image, roundUp(image.bytes, PAGE) + roundUp(this.options.spare, PAGE));
-    this.history = new History(this.options.history);
+    this.history = new CommitHistory(this.options.history);
   }
 
   region(memory: MemoryType, name: string, bytes: number): number {

@@ -113,7 +113,9 @@ export async function advisePlacement(
   });
   return {
     placement: {
-      ...{ budgetBytes, dramBytes: curve[count].dramBytes, timeNs: curve[count].timeNs },
+      budgetBytes,
+      dramBytes: curve[count].dramBytes,
+      timeNs: curve[count].timeNs,
       objects: chosen.map(({ site, bytes, savedNs, durability }) => ({ site, bytes, savedNs, durability })),
       flags: sitesOf(chosen).map((site) => `${site}=dram`),
       curve,

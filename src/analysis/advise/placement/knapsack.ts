@@ -1,4 +1,4 @@
-export interface Item {
+export interface KnapsackItem {
   bytes: number;
   savedNs: number;
 }
@@ -7,9 +7,9 @@ export interface Item {
 const SAME_SAVING = 0.0005;
 
 /** The items that together save the most within a budget, if their savings add up. */
-export function bestWithin<T extends Item>(items: readonly T[], budgetBytes: number): T[] {
+export function bestWithin<T extends KnapsackItem>(items: readonly T[], budgetBytes: number): T[] {
   // Each choice takes more bytes and saves more than the one before.
-  let frontier: (Item & { items: T[] })[] = [{ bytes: 0, savedNs: 0, items: [] }];
+  let frontier: (KnapsackItem & { items: T[] })[] = [{ bytes: 0, savedNs: 0, items: [] }];
   for (const item of items) {
     const extended = frontier
       .filter(({ bytes }) => bytes + item.bytes <= budgetBytes)

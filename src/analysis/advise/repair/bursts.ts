@@ -2,7 +2,7 @@ import { addressAt, type EventBatch } from '../../../trace/batch.js';
 import { isFlush, isStore } from '../../../trace/kind-names.js';
 import { Kind } from '../../../trace/kinds.js';
 import { type Edit, isBystander, type Rewriter } from '../rewriter.js';
-import type { Cover, Point, Points, Scope } from './points.js';
+import type { Cover, Points, RepairPoint, Scope } from './points.js';
 
 // A trace has no event for "this line is over", so the moment is inferred from what the thread does next.
 
@@ -14,15 +14,15 @@ const LOOP_INSTRUCTIONS = 3;
 const VECTOR_REACH = 8;
 const VECTOR_BYTES = 16;
 
-export interface Span {
+export interface BurstSpan {
   from: number;
   to: number;
 }
 
 /** One run of neighbouring points in one call of their function, and the bytes that they stored. */
 export class Burst {
-  readonly points = new Set<Point>();
-  readonly spans: Span[] = [];
+  readonly points = new Set<RepairPoint>();
+  readonly spans: BurstSpan[] = [];
   /** Of its latest event. */
   site = 0;
   /** How many instructions have run since then. */
@@ -36,7 +36,7 @@ export class Burst {
     return [...this.firstAddresses.keys()];
   }
 
-  near(from: number, to: number, reach: number): Span | undefined {
+  near(from: number, to: number, reach: number): BurstSpan | undefined {
     return this.spans.findLast((span) => from <= span.to + reach && to >= span.from - reach);
   }
 
@@ -74,7 +74,7 @@ function isIdleAt(source: EventBatch, row: number, out: Rewriter): boolean {
 export interface BurstRules {
   points: Points;
   /** The points of one repair, which always run together. Without it all are followed, to find out which do. */
-  group?: ReadonlySet<Point>;
+  group?: ReadonlySet<RepairPoint>;
   isLost(site: number): boolean;
   onEnd(burst: Burst, out: Rewriter): void;
 }

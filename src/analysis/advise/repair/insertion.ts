@@ -1,14 +1,14 @@
 import { Kind } from '../../../trace/kinds.js';
 import type { Rewriter } from '../rewriter.js';
-import { type Burst, Bursts, type Span } from './bursts.js';
-import type { Plan } from './plan.js';
+import { type Burst, type BurstSpan, Bursts } from './bursts.js';
+import type { RepairPlan } from './plan.js';
 
 /** `if-needed` leaves it out where the program's own fence comes before the thread's next store. */
 export type Fencing = 'always' | 'never' | 'if-needed';
 
 /** The whole cache lines of the spans, each once. */
-function linesOf(spans: readonly Span[], lineBytes: number): Span[] {
-  const merged: Span[] = [];
+function linesOf(spans: readonly BurstSpan[], lineBytes: number): BurstSpan[] {
+  const merged: BurstSpan[] = [];
   for (const { from, to } of spans.toSorted((a, b) => a.from - b.from)) {
     const lines = { from: Math.floor(from / lineBytes) * lineBytes, to: Math.ceil(to / lineBytes) * lineBytes };
     const last = merged.at(-1);
@@ -19,7 +19,7 @@ function linesOf(spans: readonly Span[], lineBytes: number): Span[] {
 }
 
 /** The edit that a plan makes. `onRun` hears of each time that the added code runs. */
-export function insertion(plan: Plan, fencing: Fencing, onRun?: (burst: Burst) => void): Bursts {
+export function insertion(plan: RepairPlan, fencing: Fencing, onRun?: (burst: Burst) => void): Bursts {
   const { points, group, isLost, flushKind } = plan;
   function onEnd(burst: Burst, out: Rewriter): void {
     const { lineBytes, flushAs } = out.durability.policy;

@@ -7,13 +7,13 @@ import { Rewriter, type Subject } from '../rewriter.js';
 import { Bursts } from './bursts.js';
 import { FlushDepths } from './flush-depth.js';
 import { lostStacks } from './lost.js';
-import { bySite, type Point, Points, type Wish } from './points.js';
+import { bySite, Points, type RepairPoint, type Wish } from './points.js';
 import { StoreSurvey } from './store-survey.js';
 
 /** One repair: what goes after the last of some neighbouring lines. */
-export interface Plan {
+export interface RepairPlan {
   points: Points;
-  group: ReadonlySet<Point>;
+  group: ReadonlySet<RepairPoint>;
   isLost(site: number): boolean;
   /** The call stacks of the stores that it is to save, and the findings that they are in. */
   stacks: Set<string>;
@@ -45,7 +45,7 @@ function wishesOf(
 }
 
 /** Lines that always run together, with nothing between them that needs the first durable, share one repair. */
-async function groupsOf(subject: Subject, points: Points, isLost: Plan['isLost']): Promise<Point[][]> {
+async function groupsOf(subject: Subject, points: Points, isLost: RepairPlan['isLost']): Promise<RepairPoint[][]> {
   const { all } = points;
   if (all.length < 2) return all.map((point) => [point]);
   const histories = new Map(all.map((point) => [point, { runs: 0, hash: 0 }]));
@@ -71,7 +71,7 @@ async function groupsOf(subject: Subject, points: Points, isLost: Plan['isLost']
 export async function planRepairs(
   subject: Subject,
   findings: readonly Finding[],
-): Promise<{ plans: Plan[]; notes: string[] }> {
+): Promise<{ plans: RepairPlan[]; notes: string[] }> {
   const { trace } = subject;
   const lost = lostStacks(findings);
   const notes = lost.delete('') ? [NO_STACKS] : [];
@@ -85,13 +85,16 @@ export async function planRepairs(
   const ranks = new Map(findings.map((finding, rank) => [finding, rank]));
   const byRank = (a: Finding, b: Finding): number => Number(ranks.get(a)) - Number(ranks.get(b));
   const { flushKind, syncsOnlyByMsync } = survey;
-  const plans: Plan[] = [];
+  const plans: RepairPlan[] = [];
   for (const lacks of ['flush', 'fence'] as const) {
     const points = new Points(trace, lacks, wishes[lacks]);
     for (const group of await groupsOf(subject, points, isLost)) {
       const sites = group.flatMap(({ saves }) => [...saves]);
       plans.push({
-        ...{ points, isLost, flushKind, syncsOnlyByMsync },
+        points,
+        isLost,
+        flushKind,
+        syncsOnlyByMsync,
         group: new Set(group),
         stacks: new Set(sites.map((site) => trace.sites.get(site))),
         findings: [...new Set(sites.flatMap(findingsAt))].sort(byRank),

@@ -22,7 +22,7 @@ export class Scope {
 }
 
 /** A source line after which something is missing. */
-export interface Point {
+export interface RepairPoint {
   level: Level;
   /** The sites of the lost stores that it would save. */
   saves: Set<number>;
@@ -36,14 +36,14 @@ export interface Wish {
 }
 
 export interface Cover {
-  point: Point;
+  point: RepairPoint;
   scope: Scope;
 }
 
 /** The points for one kind of repair. A change to the code acts on every stack that runs through it, lost or not. */
 export class Points {
-  private readonly byFrame = new Map<string, Point>();
-  private readonly byChain = new Map<string, Point>();
+  private readonly byFrame = new Map<string, RepairPoint>();
+  private readonly byChain = new Map<string, RepairPoint>();
   private readonly scopes = new Map<string, Scope>();
   readonly coverOf: (site: number) => Cover | undefined = bySite((site) => this.findCover(site));
 
@@ -57,7 +57,7 @@ export class Points {
     for (const { site, lostSite } of wishes) this.coverOf(site)?.point.saves.add(lostSite);
   }
 
-  get all(): Point[] {
+  get all(): RepairPoint[] {
     return [...this.byFrame.values()].filter(({ saves }) => saves.size > 0);
   }
 
@@ -80,6 +80,6 @@ export class Points {
     const key = `${levels[depth].owner}\n${levels[depth].callers}`;
     const scope = this.scopes.get(key) ?? new Scope(this.trace, levels[depth]);
     this.scopes.set(key, scope);
-    return { point: this.byChain.get(chainOf(levels, depth)) as Point, scope };
+    return { point: this.byChain.get(chainOf(levels, depth)) as RepairPoint, scope };
   }
 }

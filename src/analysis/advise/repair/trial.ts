@@ -9,7 +9,7 @@ import { drainAll, editedTrace, Rewriter, type Subject } from '../rewriter.js';
 import { type Fencing, insertion } from './insertion.js';
 import { siteOf } from './levels.js';
 import { lostStacks } from './lost.js';
-import type { Plan } from './plan.js';
+import type { RepairPlan } from './plan.js';
 
 /** The program as it is, and how it was checked. */
 export interface Baseline {
@@ -32,7 +32,7 @@ interface Rehearsal {
 }
 
 /** Runs each edit once, to learn how often the added code runs and whether it needs a fence of its own. */
-async function rehearse(plans: readonly Plan[], subject: Subject): Promise<Rehearsal[]> {
+async function rehearse(plans: readonly RepairPlan[], subject: Subject): Promise<Rehearsal[]> {
   const lanes = plans.map((plan) => {
     const seen = { count: 0, needless: 0, speculated: false };
     const edit = insertion(plan, plan.points.lacks === 'flush' ? 'if-needed' : 'always', (burst) => {
@@ -50,7 +50,11 @@ async function rehearse(plans: readonly Plan[], subject: Subject): Promise<Rehea
 }
 
 /** A finding of the edited trace that the repair should have removed, or an error that it has caused. */
-function objectionTo({ stacks }: Plan, before: readonly Finding[], after: readonly Finding[]): Finding | undefined {
+function objectionTo(
+  { stacks }: RepairPlan,
+  before: readonly Finding[],
+  after: readonly Finding[],
+): Finding | undefined {
   const [, left] = [...lostStacks(after)].find(([stack]) => stacks.has(stack)) ?? [];
   const known = new Set(before.map(({ rule, site }) => `${rule} ${site}`));
   const isNew = ({ severity, rule, site }: Finding): boolean => severity === 'error' && !known.has(`${rule} ${site}`);
@@ -58,7 +62,7 @@ function objectionTo({ stacks }: Plan, before: readonly Finding[], after: readon
 }
 
 /** Checks the repaired trace, and says what the repair does. `after` is its replay. */
-async function judge(plan: Plan, rehearsal: Rehearsal, after: Run, baseline: Baseline): Promise<Repair> {
+async function judge(plan: RepairPlan, rehearsal: Rehearsal, after: Run, baseline: Baseline): Promise<Repair> {
   const { subject, checking, run: before } = baseline;
   const { count, needless, speculated, fencing } = rehearsal;
   const repaired = editedTrace(subject, () => insertion(plan, fencing));
@@ -101,7 +105,7 @@ async function judge(plan: Plan, rehearsal: Rehearsal, after: Run, baseline: Bas
 }
 
 /** Makes each repair in the trace, checks the result, and replays it. They share what readings they can. */
-export async function tryRepairs(plans: readonly Plan[], baseline: Baseline): Promise<Repair[]> {
+export async function tryRepairs(plans: readonly RepairPlan[], baseline: Baseline): Promise<Repair[]> {
   const rehearsals = await rehearse(plans, baseline.subject);
   const variants = plans.map((plan, at) => ({ edit: insertion(plan, rehearsals[at].fencing) }));
   const outcomes = await replayVariants(baseline.subject, variants);

@@ -27,7 +27,7 @@ export interface CommandSpec {
 }
 
 /** An image and where it comes from. An observer needs no more of a state. */
-export type Subject = Pick<CrashState, 'image' | 'event'> | CrashState;
+export type ImageToJudge = Pick<CrashState, 'image' | 'event'> | CrashState;
 
 export function refuseUnusable({ text, role }: CommandSpec): void {
   const name = role === 'checker' ? 'the checker' : 'the command to observe';
@@ -48,7 +48,7 @@ export function printedWithout(printed: Buffer, folder: string): Buffer {
 }
 
 /** The user's shell command, run on private files of an image. */
-export class Command {
+export class RecoveryCommand {
   readonly name: string;
   readonly script: string;
   private hasRun = false;
@@ -64,7 +64,7 @@ export class Command {
 
   /** The image is read before this first awaits. */
   async withFiles<T extends { status: number | null }>(
-    subject: Subject,
+    subject: ImageToJudge,
     use: (variables: NodeJS.ProcessEnv, copy: ImageCopy) => Promise<T>,
   ): Promise<T> {
     const { image, event } = subject;
@@ -80,7 +80,7 @@ export class Command {
     }
   }
 
-  run(subject: Subject): Promise<Exit> {
+  run(subject: ImageToJudge): Promise<Exit> {
     const { role, timeoutSeconds } = this.spec;
     const options = { timeoutSeconds, keepsPrinted: role === 'observer', halt: this.halt };
     return this.withFiles(subject, async (variables, { folder }) => {

@@ -5,7 +5,7 @@ import { InputError } from '../../../support/errors.js';
 import type { Trace } from '../../../trace/trace.js';
 import type { Pool, Pools } from '../pools.js';
 import { Interrupted } from '../stops.js';
-import { type Command, printedWithout, type Subject } from './command.js';
+import { type ImageToJudge, printedWithout, type RecoveryCommand } from './command.js';
 import { withoutShell } from './placeholders.js';
 import type { Exit } from './shell.js';
 
@@ -56,8 +56,8 @@ function accessesIn(log: string, pools: readonly Pool[], inodes: readonly number
  * With `values` the traces can be crashed in turn.
  */
 export async function recordCommand<T>(
-  command: Command,
-  subject: Subject,
+  command: RecoveryCommand,
+  subject: ImageToJudge,
   { native, values }: { native: Exit; values: boolean },
   use: (run: RecordedRun) => Promise<T>,
 ): Promise<T> {
@@ -78,8 +78,15 @@ export async function recordCommand<T>(
       // Starting a shell under the recorder takes about as long as a small recovery.
       const plain = withoutShell(command.spec.text, variables);
       const recording = await record({
-        ...{ command: plain?.words ?? ['/bin/sh', '-c', command.script], env: plain?.env ?? variables },
-        ...{ output, fileLog, pm: [copy.folder], values, annotations: values, timing: false, stop: stop.signal },
+        command: plain?.words ?? ['/bin/sh', '-c', command.script],
+        env: plain?.env ?? variables,
+        output,
+        fileLog,
+        pm: [copy.folder],
+        values,
+        annotations: values,
+        timing: false,
+        stop: stop.signal,
         stdio: ['ignore', stdout, 'ignore'],
       }).catch((error: unknown) => {
         throw error instanceof InputError ? new Unrecordable(error.message) : error;

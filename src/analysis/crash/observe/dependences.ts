@@ -2,7 +2,7 @@ import { addressAt } from '../../../trace/batch.js';
 import { isStore } from '../../../trace/kind-names.js';
 import { Flag, Kind } from '../../../trace/kinds.js';
 import type { Trace } from '../../../trace/trace.js';
-import type { Step, Steps } from './steps.js';
+import type { AtomicCall, AtomicCalls } from './steps.js';
 
 const WORD_BYTES = 8;
 /** Only the stores of recent operations matter, so older ones are forgotten once this many are newer. */
@@ -10,22 +10,22 @@ const WORDS_REMEMBERED = 2 ** 20;
 
 /** At event `at`, `step` read or replaced what an overlapping step had stored at event `storedAt`. */
 export interface Dependence {
-  step: Step;
+  step: AtomicCall;
   at: number;
-  on: Step;
+  on: AtomicCall;
   storedAt: number;
 }
 
 interface Stored {
-  step: Step;
+  step: AtomicCall;
   event: number;
 }
 
 /** Reads the trace again for what operations on different threads share. Ascending by `at`. */
-export async function findDependences(trace: Trace, steps: Steps): Promise<Dependence[]> {
+export async function findDependences(trace: Trace, steps: AtomicCalls): Promise<Dependence[]> {
   const found: Dependence[] = [];
   /** A dependence that reaches no further into the other step than an earlier one adds nothing. */
-  const furthest = new Map<Step, Map<Step, number>>();
+  const furthest = new Map<AtomicCall, Map<AtomicCall, number>>();
   let [recent, older] = [new Map<number, Stored>(), new Map<number, Stored>()];
   let event = -1;
   for await (const batch of trace.batches({ values: false })) {
@@ -43,7 +43,7 @@ export async function findDependences(trace: Trace, steps: Steps): Promise<Depen
         const last = recent.get(first + index) ?? older.get(first + index);
         if (stored && recent.set(first + index, stored).size > WORDS_REMEMBERED) [recent, older] = [new Map(), recent];
         if (!last || last.step === step || last.step.endAt < step.beginAt) continue;
-        const known = furthest.get(step) ?? new Map<Step, number>();
+        const known = furthest.get(step) ?? new Map<AtomicCall, number>();
         if ((known.get(last.step) ?? -1) >= last.event) continue;
         furthest.set(step, known.set(last.step, last.event));
         found.push({ step, at: event, on: last.step, storedAt: last.event });

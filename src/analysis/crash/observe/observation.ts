@@ -1,12 +1,12 @@
 import { InputError } from '../../../support/errors.js';
 import { plural } from '../../../support/plural.js';
-import type { Subject } from '../command/command.js';
+import type { ImageToJudge } from '../command/command.js';
 import type { History } from '../history.js';
 import type { CrashImage } from '../image.js';
 import { difference } from './difference.js';
 import type { Allowed, Outcomes } from './outcomes.js';
 import type { Look, Sight } from './sight.js';
-import type { Step, Steps } from './steps.js';
+import type { AtomicCall, AtomicCalls } from './steps.js';
 
 /** Every subset of ten open operations. */
 const MOST_ALLOWED = 1024;
@@ -37,7 +37,7 @@ export class Observation {
 
   constructor(
     private readonly history: History,
-    private readonly steps: Steps,
+    private readonly steps: AtomicCalls,
     private readonly outcomes: Outcomes,
     private readonly lookAt: Look,
   ) {}
@@ -90,7 +90,7 @@ export class Observation {
     );
   }
 
-  private async look(subject: Subject): Promise<Sight> {
+  private async look(subject: ImageToJudge): Promise<Sight> {
     const sight = await this.lookAt(subject);
     if (sight.problem) return sight;
     this.usual ??= sight;
@@ -123,8 +123,8 @@ export class Observation {
     throw new InputError('the output is not repeatable, so it cannot be compared: two runs on one image differ');
   }
 
-  private async describe(sight: Sight, tried: Allowed[], open: Step[], event: number): Promise<string> {
-    const compared: { done: Step[]; size: number; lines: string[] }[] = [];
+  private async describe(sight: Sight, tried: Allowed[], open: AtomicCall[], event: number): Promise<string> {
+    const compared: { done: AtomicCall[]; size: number; lines: string[] }[] = [];
     for (const allowed of tried.slice(0, COMPARED_IN_FULL)) {
       const { problem, printed } = await this.fullSightOf(allowed, event);
       const failed = { size: Infinity, lines: [`${problem?.split('\n')[0]}`] };

@@ -3,20 +3,20 @@ import type { History } from '../history.js';
 import type { CrashImage } from '../image.js';
 import { WholeImages } from '../whole-images.js';
 import type { Dependence } from './dependences.js';
-import type { Step, Steps } from './steps.js';
+import type { AtomicCall, AtomicCalls } from './steps.js';
 
 /** One result that a crash may leave: the operations that had returned, and some of the open ones. */
 export interface Allowed {
   /** Equal for equal images. */
   key: string;
   /** The open operations that it includes. */
-  done: Step[];
+  done: AtomicCall[];
   /** Valid until another is asked for. */
   image(): CrashImage;
 }
 
 /** For each open step, the last event whose stores count. */
-type Cuts = Map<Step, number>;
+type Cuts = Map<AtomicCall, number>;
 
 /** The subsets of a list, with the empty and the full one first. */
 function* subsets<T>(items: readonly T[]): Iterable<T[]> {
@@ -34,14 +34,14 @@ export class Outcomes {
 
   constructor(
     private readonly history: History,
-    private readonly steps: Steps,
+    private readonly steps: AtomicCalls,
     private readonly dependences: readonly Dependence[],
   ) {
     this.whole = new WholeImages(history);
     this.times = dependences.map(({ at }) => at);
   }
 
-  *allowedAt(event: number, open: readonly Step[]): Iterable<Allowed> {
+  *allowedAt(event: number, open: readonly AtomicCall[]): Iterable<Allowed> {
     const from = open[0]?.beginAt ?? event;
     for (const done of subsets(open)) {
       const plain: Cuts = new Map(open.map((step) => [step, done.includes(step) ? step.endAt : -1]));
@@ -75,7 +75,7 @@ export class Outcomes {
     }
   }
 
-  private allowed(cuts: Cuts, done: Step[], from: number, event: number): Allowed {
+  private allowed(cuts: Cuts, done: AtomicCall[], from: number, event: number): Allowed {
     const { steps, whole } = this;
     const { atoms } = this.history;
     const atomsUpTo = (last: number): number => countUpTo(atoms.event, last, atoms.length);
@@ -93,7 +93,7 @@ export class Outcomes {
   }
 }
 
-function cutOf(cuts: Cuts, step: Step, event: number): number {
+function cutOf(cuts: Cuts, step: AtomicCall, event: number): number {
   return cuts.get(step) ?? (step.endAt <= event ? step.endAt : -1);
 }
 

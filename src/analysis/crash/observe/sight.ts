@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { InputError, messageOf } from '../../../support/errors.js';
-import type { Command, Subject } from '../command/command.js';
+import type { ImageToJudge, RecoveryCommand } from '../command/command.js';
 import type { Observer } from '../result.js';
 
 /** What recovery made of one image. */
@@ -14,13 +14,13 @@ export interface Sight {
 }
 
 /** Reads the image before it first awaits. */
-export type Look = (subject: Subject) => Promise<Sight>;
+export type Look = (subject: ImageToJudge) => Promise<Sight>;
 
 function digestOf(printed: Buffer, ending: unknown): string {
   return `${ending} ${createHash('sha256').update(printed).digest('base64')}`;
 }
 
-export function lookThroughCommand(command: Command): Look {
+export function lookThroughCommand(command: RecoveryCommand): Look {
   return async (subject) => {
     const exit = await command.run(subject);
     const { printed, status, signal, limit } = exit;

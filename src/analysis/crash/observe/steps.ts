@@ -5,7 +5,7 @@ import type { Call } from '../calls.js';
 import type { History } from '../history.js';
 
 /** A call that a crash must leave done or not done. */
-export interface Step extends Call {
+export interface AtomicCall extends Call {
   /** Its first store, or a helper's during it; Infinity if there is none. Before that it can have no effect. */
   storesAt: number;
 }
@@ -28,16 +28,16 @@ function outermost(all: readonly Call[], named: ReadonlySet<Call>): Call[] {
 }
 
 /** The operations whose effects are compared. No two of one thread overlap. */
-export class Steps {
+export class AtomicCalls {
   /** In the order in which they began, as are `calls`. */
-  readonly all: Step[];
+  readonly all: AtomicCall[];
   readonly calls: Call[];
   readonly overlap: boolean;
   /** Whether stores that the recording skipped show during a step, as those of another thread can. */
   readonly meetSkipped: boolean = false;
   /** How many atoms were stored while no operation was open. */
   readonly outside: number = 0;
-  private readonly byThread = new Map<number, { steps: Step[]; begins: number[] }>();
+  private readonly byThread = new Map<number, { steps: AtomicCall[]; begins: number[] }>();
   private readonly begins: number[];
   private readonly ends: Float64Array;
   /** The latest end among each step and those before it. */
@@ -75,7 +75,7 @@ export class Steps {
   }
 
   /** The step that a thread is in at an event. */
-  of(thread: number, event: number): Step | undefined {
+  of(thread: number, event: number): AtomicCall | undefined {
     const own = this.byThread.get(thread);
     const step = own?.steps[countUpTo(own.begins, event) - 1];
     return step && event <= step.endAt ? step : undefined;
@@ -93,8 +93,8 @@ export class Steps {
   }
 
   /** Those that may or may not have taken effect just after an event, in the order in which they began. */
-  openAt(event: number): Step[] {
-    const open: Step[] = [];
+  openAt(event: number): AtomicCall[] {
+    const open: AtomicCall[] = [];
     for (let index = countUpTo(this.begins, event) - 1; index >= 0 && this.reach[index] > event; index--) {
       const step = this.all[index];
       if (step.storesAt <= event && event < step.endAt) open.push(step);

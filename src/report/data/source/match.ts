@@ -2,9 +2,9 @@ import { groupBy } from '../../../support/group-by.js';
 import { readSource, sourceDigest } from '../../../trace/source-files.js';
 import type { TraceInfo } from '../../../trace/trace.js';
 import type { SourceFile } from '../../source-model.js';
-import type { Candidate, SourceShelf } from './shelf.js';
+import type { ShelvedFile, SourceShelf } from './shelf.js';
 
-export interface SourceMatch extends Candidate {
+export interface SourceMatch extends ShelvedFile {
   name: string;
   state: SourceFile['state'];
 }
@@ -16,7 +16,7 @@ export interface SourceMatch extends Candidate {
 export function matchSources(names: Iterable<string>, info: TraceInfo, shelf: SourceShelf): Map<string, SourceMatch> {
   const recorded = new Map(Object.entries(info.sources ?? {}));
   const digests = new Map<string, string | undefined>();
-  const digestOf = ({ path }: Candidate): string | undefined => {
+  const digestOf = ({ path }: ShelvedFile): string | undefined => {
     if (!digests.has(path)) {
       const text = readSource(path);
       digests.set(path, text === undefined ? undefined : sourceDigest(text));

@@ -13,7 +13,7 @@ interface Root {
   isFolder: boolean;
 }
 
-export interface Candidate {
+export interface ShelvedFile {
   /** With every link resolved. */
   path: string;
   /** From the name of the folder that the user gave. The rest of its path is not for a shared page. */
@@ -54,11 +54,11 @@ export class SourceShelf {
    * The allowed files that a frame's `name` may mean, the likeliest first. A trace may come from another machine, so
    * each ending of the path is tried in each folder. `cwd` is where the trace's relative names start.
    */
-  candidates(name: string, cwd = '.'): Candidate[] {
+  candidates(name: string, cwd = '.'): ShelvedFile[] {
     const recorded = resolve(cwd, name.replaceAll('\\', '/'));
     const parts = recorded.split(posix.sep).slice(1).slice(-DEEPEST);
     const endings = parts.map((_, from) => parts.slice(from));
-    const found = this.roots.flatMap(({ name: root, real, isFolder }): Candidate[] => {
+    const found = this.roots.flatMap(({ name: root, real, isFolder }): ShelvedFile[] => {
       if (!isFolder) return root === parts.at(-1) ? [{ path: real, shown: root, fit: 1 }] : [];
       return endings.flatMap((ending) => {
         const path = realOrNothing(join(real, ...ending));

@@ -3,7 +3,7 @@ import { plainNumber } from '../../../support/numbers.js';
 import { type Claim, judge } from '../../common/claims.js';
 import { crossover, curves, peakOf, reaches, valueAt } from '../../common/curves.js';
 import { SERVER, withSmallCaches } from '../../common/server.js';
-import type { Figure, Findings, Point } from '../../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../../common/study.js';
 import { timings } from '../../common/timings.js';
 
 export const CORES = 24;
@@ -33,12 +33,12 @@ export async function bandwidth(
   return ((read ?? write).perSecond * block) / 1e9;
 }
 
-export function bandwidthFigure(title: string, x: string, points: Point[]): Figure {
+export function bandwidthFigure(title: string, x: string, points: FigurePoint[]): PaperFigure {
   return { title, mark: 'line', x, y: 'GB/s', points };
 }
 
 /** Table 2. The threads that PM's writes need follow from what one thread streams, to which the server is fitted. */
-function threadClaims(pm: Point[], dram: Point[]): Claim[] {
+function threadClaims(pm: FigurePoint[], dram: FigurePoint[]): Claim[] {
   const needed = (id: string, what: string, published: number, predicted: number, cause: string): Claim => {
     const claim = `Threads that bring ${what} within 5% of their peak`;
     return judge.figure({ id, claim, published, predicted, cause, fitted: id === 'write-peak-threads' });
@@ -57,10 +57,10 @@ function threadClaims(pm: Point[], dram: Point[]): Claim[] {
   ];
 }
 
-export async function bandwidthByThreads(): Promise<Findings> {
-  const sweep = (memory: string, block: number, accesses: string[], threads = THREADS): Promise<Point[]> =>
+export async function bandwidthByThreads(): Promise<StudyFindings> {
+  const sweep = (memory: string, block: number, accesses: string[], threads = THREADS): Promise<FigurePoint[]> =>
     curves(accesses, threads, (access, count) => bandwidth(memory, access, block, count));
-  const small = async (memory: string): Promise<Point[]> =>
+  const small = async (memory: string): Promise<FigurePoint[]> =>
     (
       await Promise.all([
         sweep(memory, BLOCK, ['read', 'nt', 'store-flush']),
@@ -74,7 +74,7 @@ export async function bandwidthByThreads(): Promise<Findings> {
     sweep('dram', CHUNK, ['read', 'nt']),
   ]);
 
-  const peak = (id: string, claim: string, published: number, points: Point[], series: string, fitted: boolean) =>
+  const peak = (id: string, claim: string, published: number, points: FigurePoint[], series: string, fitted: boolean) =>
     judge.figure({ id, claim, published, predicted: peakOf(points, series).y, unit: 'GB/s', fitted });
   const [best, crowded] = [peakOf(pm, 'nt').y, valueAt(pm, 'nt', CORES)];
   const [streamed, flushed, stored] = ['nt', 'store-flush', 'store'].map((access) => valueAt(pmSmall, access, CORES));

@@ -2,10 +2,10 @@ import { loadMachine } from '../../../machine/load.js';
 import { alike, judge, lower } from '../../common/claims.js';
 import { curves, valueAt } from '../../common/curves.js';
 import { SERVER } from '../../common/server.js';
-import type { Findings } from '../../common/study.js';
+import type { StudyFindings } from '../../common/study.js';
 import { BLOCK, bandwidth, bandwidthFigure, CORES } from './bandwidth.js';
 
-export async function bandwidthByBlock(): Promise<Findings> {
+export async function bandwidthByBlock(): Promise<StudyFindings> {
   const lines = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
   const noPrefetcher = await loadMachine(SERVER, { 'cpu.prefetch.enabled': false });
   const [points, dram, unprefetched] = await Promise.all([

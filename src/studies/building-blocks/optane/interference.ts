@@ -3,7 +3,7 @@ import { LOOKUP, NEIGHBOUR_NAMES } from '../../../workloads/stream/stream.worklo
 import { alike, type Claim, judge } from '../../common/claims.js';
 import { curves, valueAt } from '../../common/curves.js';
 import { SERVER } from '../../common/server.js';
-import type { Figure, Findings, Point } from '../../common/study.js';
+import type { FigurePoint, PaperFigure, StudyFindings } from '../../common/study.js';
 import { type OperationTiming, timings } from '../../common/timings.js';
 
 const [READERS, OTHERS] = [14, 10];
@@ -31,18 +31,18 @@ function run(task: Task, memory: string, beside: string): Promise<Record<string,
   return timings('stream', { access: 'read', ...TASKS[task], ...threads, memory, beside }, SERVER);
 }
 
-function bandwidths(task: Task): Promise<Point[]> {
+function bandwidths(task: Task): Promise<FigurePoint[]> {
   return curves(MEMORIES, ['none', ...NEIGHBOUR_NAMES], async (memory, beside) => {
     return ((await run(task, memory, beside)).read.perSecond * TASKS[task].block) / 1e9;
   });
 }
 
 /** The share of its rate that a task keeps beside another. */
-function kept(points: Point[], memory: string, beside: string): number {
+function kept(points: FigurePoint[], memory: string, beside: string): number {
   return valueAt(points, memory, beside) / valueAt(points, memory, 'none');
 }
 
-function scanClaims(scans: Point[]): Claim[] {
+function scanClaims(scans: FigurePoint[]): Claim[] {
   const published = MEMORIES.flatMap((memory) =>
     (['none', ...WRITER_NAMES] as const).map((beside) =>
       judge.figure({
@@ -83,9 +83,9 @@ function scanClaims(scans: Point[]): Claim[] {
   ];
 }
 
-function lookupClaims(scans: Point[], lookups: Point[]): Claim[] {
+function lookupClaims(scans: FigurePoint[], lookups: FigurePoint[]): Claim[] {
   const [worst] = NEIGHBOUR_NAMES.toSorted((a, b) => kept(lookups, 'dram', a) - kept(lookups, 'dram', b));
-  const lost = (points: Point[], beside: string): number => 100 * (1 - kept(points, 'pm', beside));
+  const lost = (points: FigurePoint[], beside: string): number => 100 * (1 - kept(points, 'pm', beside));
   return [
     judge.shape({
       id: 'lookup-dram-worst',
@@ -122,7 +122,7 @@ async function writerClaim(name: keyof typeof WRITERS): Promise<Claim> {
   });
 }
 
-function figure(tasks: string, points: Point[]): Figure {
+function figure(tasks: string, points: FigurePoint[]): PaperFigure {
   return {
     title: `Figure 5: ${tasks} beside ${OTHERS} other threads`,
     mark: 'bar',
@@ -132,7 +132,7 @@ function figure(tasks: string, points: Point[]): Figure {
   };
 }
 
-export async function interference(): Promise<Findings> {
+export async function interference(): Promise<StudyFindings> {
   const [scans, lookups] = await Promise.all([bandwidths('scan'), bandwidths('lookup')]);
   const writers = await Promise.all(WRITER_NAMES.map(writerClaim));
   return {

@@ -3,7 +3,7 @@ import { plainNumber } from '../../../support/numbers.js';
 import { judge } from '../../common/claims.js';
 import { curves, valueAt } from '../../common/curves.js';
 import { SERVER, withSmallCaches } from '../../common/server.js';
-import type { Findings } from '../../common/study.js';
+import type { StudyFindings } from '../../common/study.js';
 import { timings } from '../../common/timings.js';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
@@ -23,7 +23,7 @@ async function lapNs(memory: string, span: number, overrides?: Overrides): Promi
   return (await timings('stream', params, machine, { warmUp: 0.85 })).read.meanNs;
 }
 
-export async function readLatency(): Promise<Findings> {
+export async function readLatency(): Promise<StudyFindings> {
   const [dram, pm, fits, dramAlike, tooLarge, pmAlike] = await Promise.all([
     chaseNs('dram'),
     chaseNs('pm'),
@@ -74,7 +74,7 @@ export async function readLatency(): Promise<Findings> {
   };
 }
 
-export async function writeLatency(): Promise<Findings> {
+export async function writeLatency(): Promise<StudyFindings> {
   const points = await curves([...FLUSHES, 'non-temporal'], ['same', 'sequential', 'random'], async (way, pattern) => {
     const how = way === 'non-temporal' ? { access: 'nt' } : { access: 'store-flush', flush: way };
     return (await timings('stream', { ...how, pattern, block: 64, fence: true, span: 10 * GIB, ops: 4000 }, SERVER))

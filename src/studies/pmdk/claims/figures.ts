@@ -1,12 +1,12 @@
-import type { Figure, StudyTable } from '../../common/study.js';
-import type { Order } from '../plan.js';
+import type { PaperFigure, StudyTable } from '../../common/study.js';
+import type { KeyOrder } from '../plan.js';
 import type { PmdkResult } from '../predict.js';
 import { COMPARED, ORDERS, RECORDS, type Results, SCALED, STORE_RUNS, YCSB_PHASES } from './sweeps.js';
 
 const MILLIONS = 'million calls a second';
 const millions = ({ machines }: PmdkResult): number => machines[0].callsPerSecond / 1e6;
 
-function bySize(results: Results, title: string, benchmarks: string[], order?: Order): Figure {
+function bySize(results: Results, title: string, benchmarks: string[], order?: KeyOrder): PaperFigure {
   const points = benchmarks
     .flatMap((benchmark) => results.where(benchmark, { order }))
     .map((result) => ({ series: result.benchmark, x: result.size ?? 0, y: millions(result) }));
@@ -14,12 +14,12 @@ function bySize(results: Results, title: string, benchmarks: string[], order?: O
   return { title: full, mark: 'line', x: 'size (B)', y: MILLIONS, logX: true, logY: true, points };
 }
 
-function byThreads(title: string, cases: PmdkResult[]): Figure {
+function byThreads(title: string, cases: PmdkResult[]): PaperFigure {
   const points = cases.map((one) => ({ series: one.workload ?? one.benchmark, x: one.threads, y: millions(one) }));
   return { title, mark: 'line', x: 'threads', y: MILLIONS, logY: true, points };
 }
 
-export function figures(results: Results): Figure[] {
+export function figures(results: Results): PaperFigure[] {
   const writers = (libc: string): string[] => [`${libc}+persist`, `pmem_${libc}_persist`, `pmem_${libc}_nodrain`];
   const inBothOrders: [string, string[]][] = [
     ['libpmem', ['pmem_flush', 'pmem_persist', 'pmem_deep_persist', 'pmem_msync']],

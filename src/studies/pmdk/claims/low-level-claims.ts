@@ -1,6 +1,6 @@
 import { plainNumber } from '../../../support/numbers.js';
 import { alike, type Claim, judge, MISS_FACTOR, TOLERANCE } from '../../common/claims.js';
-import type { Order } from '../plan.js';
+import type { KeyOrder } from '../plan.js';
 import { geometricMean, ORDERS, type Results, SIZES, sizesTo } from './sweeps.js';
 
 const CLOCK = "A short call's time depends on the clock that pmembench reads after it, whose cost is assumed here.";
@@ -24,7 +24,7 @@ function isNear(size: number | undefined, published: number): boolean {
 }
 
 function persisting(results: Results): Claim[] {
-  const persist = (size: number, order: Order): number => results.rate('pmem_persist', { size, order });
+  const persist = (size: number, order: KeyOrder): number => results.rate('pmem_persist', { size, order });
   const [peak, next] = SIZES.toSorted((a, b) => persist(b, 'sequential') - persist(a, 'sequential'));
   const leads = persist(peak, 'sequential') / persist(next, 'sequential') > LEAD;
   const slower = (id: string, benchmark: string): Claim => {
@@ -71,7 +71,7 @@ function persisting(results: Results): Claim[] {
   ];
 }
 
-function granularity(results: Results, order: Order, published: number): Claim {
+function granularity(results: Results, order: KeyOrder, published: number): Claim {
   const gain = (size: number): number =>
     results.rate('pmem2_persist_byte', { size, order }) / results.rate('pmem2_persist_line', { size, order });
   return judge.ratio({
@@ -88,7 +88,7 @@ function granularity(results: Results, order: Order, published: number): Claim {
 
 function crossover(results: Results, libc: string): Claim {
   const leads = (size: number): boolean => {
-    const gain = (order: Order): number =>
+    const gain = (order: KeyOrder): number =>
       results.rate(`pmem_${libc}_persist`, { size, order }) / results.rate(`${libc}+persist`, { size, order });
     return ORDERS.every((order) => gain(order) > LEAD);
   };

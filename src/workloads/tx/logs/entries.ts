@@ -8,7 +8,7 @@ const ADDRESSES = 2 ** 40;
 const ENTRY_INSTRUCTIONS = 10;
 
 /** Words at `source` that belong at `home`. */
-export interface Change {
+export interface LoggedWrite {
   home: number;
   source: number;
   words: number;
@@ -18,7 +18,7 @@ export function tagOf(home: number, words: number): number {
   return words * ADDRESSES + home;
 }
 
-export function entryBytes(changes: readonly Change[]): number {
+export function entryBytes(changes: readonly LoggedWrite[]): number {
   return changes.reduce((bytes, { words }) => bytes + WORD * (1 + words), 0);
 }
 
@@ -27,7 +27,7 @@ export function requireRoom(bytes: number, room: number): void {
   throw new InputError(`a transaction needs ${bytes} bytes of log and may take ${room}; raise the parameter logSize`);
 }
 
-export function writeEntries(thread: Thread, at: number, changes: readonly Change[]): void {
+export function writeEntries(thread: Thread, at: number, changes: readonly LoggedWrite[]): void {
   for (const { home, source, words } of changes) {
     thread.compute(ENTRY_INSTRUCTIONS);
     thread.store(at, tagOf(home, words));
@@ -59,7 +59,7 @@ export function replayEntries(thread: Thread, at: number, bytes: number): void {
   }
 }
 
-export function applyChanges(thread: Thread, changes: readonly Change[]): void {
+export function applyChanges(thread: Thread, changes: readonly LoggedWrite[]): void {
   for (const { home, source, words } of changes) {
     thread.compute(ENTRY_INSTRUCTIONS);
     thread.copy(home, source, WORD * words);
@@ -67,7 +67,7 @@ export function applyChanges(thread: Thread, changes: readonly Change[]): void {
 }
 
 /** Adds the addresses of the lines that the changes go to. */
-export function linesOf(changes: readonly Change[], lines = new Set<number>()): Set<number> {
+export function linesOf(changes: readonly LoggedWrite[], lines = new Set<number>()): Set<number> {
   for (const { home, words } of changes) {
     for (let line = home - (home % LINE); line < home + WORD * words; line += LINE) lines.add(line);
   }

@@ -3,9 +3,9 @@ import type { Platform } from '../platform.js';
 import type { Step } from '../transaction.js';
 import {
   applyChanges,
-  type Change,
   entryBytes,
   flushLines,
+  type LoggedWrite,
   linesOf,
   replayEntries,
   requireRoom,
@@ -25,7 +25,7 @@ export class ThreadLog {
   ) {}
 
   /** Makes the entries durable, and returns where they end. */
-  append(thread: Thread, changes: readonly Change[]): number {
+  append(thread: Thread, changes: readonly LoggedWrite[]): number {
     const [at, bytes] = [this.base + LINE + this.length, entryBytes(changes)];
     requireRoom(this.length + bytes, this.capacity);
     writeEntries(thread, at, changes);
@@ -39,7 +39,7 @@ export class ThreadLog {
   }
 
   /** Takes what the log holds home, and empties it. */
-  apply(thread: Thread, changes: readonly Change[]): void {
+  apply(thread: Thread, changes: readonly LoggedWrite[]): void {
     applyChanges(thread, changes);
     flushLines(thread, linesOf(changes));
     thread.fence();
@@ -47,7 +47,7 @@ export class ThreadLog {
   }
 
   /** Commits by redo logging. */
-  *commit(thread: Thread, changes: readonly Change[], onDurable: () => void): Step {
+  *commit(thread: Thread, changes: readonly LoggedWrite[], onDurable: () => void): Step {
     this.append(thread, changes);
     onDurable();
     yield;

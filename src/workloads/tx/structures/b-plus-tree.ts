@@ -1,7 +1,7 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage } from '../heap/image.js';
 import { type Peek, type Step, setField, type Tx } from '../transaction.js';
-import { ABSENT, type Entry, LARGEST_KEY, type Shape, type TxMap } from './map.js';
+import { ABSENT, LARGEST_KEY, type MapEntry, type Shape, type TxMap } from './map.js';
 import { COUNT, copyFields, insertField, KEYS, rank } from './sorted-node.js';
 
 // After its keys a node has slots: a leaf's values, or children. Child i has the keys up to and including key i.
@@ -57,15 +57,15 @@ export class BPlusTree implements TxMap {
     return old;
   }
 
-  *scan(tx: Tx, from: number, count: number): Step<Entry[]> {
+  *scan(tx: Tx, from: number, count: number): Step<MapEntry[]> {
     const anchor = yield* tx.read(this.anchor);
-    const entries: Entry[] = [];
+    const entries: MapEntry[] = [];
     yield* this.collect(tx, tx.get(anchor, ROOT), tx.get(anchor, HEIGHT), from, count, entries);
     return entries;
   }
 
-  audit(peek: Peek): Entry[] {
-    const entries: Entry[] = [];
+  audit(peek: Peek): MapEntry[] {
+    const entries: MapEntry[] = [];
     const visit = (node: number, height: number, above: number, most: number): void => {
       const count = peek(node, COUNT);
       ensure(count <= this.mostKeys, `a node has ${count} keys`);
@@ -141,7 +141,7 @@ export class BPlusTree implements TxMap {
     return parent;
   }
 
-  private *collect(tx: Tx, node: number, height: number, from: number, wanted: number, into: Entry[]): Step {
+  private *collect(tx: Tx, node: number, height: number, from: number, wanted: number, into: MapEntry[]): Step {
     const view = yield* tx.read(node);
     const count = tx.get(view, COUNT);
     const end = height > 0 ? count + 1 : count;

@@ -9,20 +9,20 @@ export const VALUES = KEYS + MOST_KEYS;
 export const CHILDREN = VALUES + MOST_KEYS;
 export const NODE_WORDS = CHILDREN + MOST_KEYS + 1;
 
-export type Item = [key: number, value: number];
+export type NodeItem = [key: number, value: number];
 /** Which of an item's two neighbouring children comes or goes with it. */
 export type Side = 0 | 1;
 
-export function itemAt(tx: Tx, view: number, at: number): Item {
+export function itemAt(tx: Tx, view: number, at: number): NodeItem {
   return [tx.get(view, KEYS + at), tx.get(view, VALUES + at)];
 }
 
-export function setItem(tx: Tx, view: number, at: number, [key, value]: Item): void {
+export function setItem(tx: Tx, view: number, at: number, [key, value]: NodeItem): void {
   tx.set(view, KEYS + at, key);
   tx.set(view, VALUES + at, value);
 }
 
-export function insertItem(tx: Tx, view: number, at: number, [key, value]: Item, child = 0, side: Side = 1): void {
+export function insertItem(tx: Tx, view: number, at: number, [key, value]: NodeItem, child = 0, side: Side = 1): void {
   const count = tx.get(view, COUNT);
   insertField(tx, view, KEYS, count, at, key);
   insertField(tx, view, VALUES, count, at, value);
@@ -30,9 +30,9 @@ export function insertItem(tx: Tx, view: number, at: number, [key, value]: Item,
   tx.set(view, COUNT, count + 1);
 }
 
-export function takeItem(tx: Tx, view: number, at: number, side: Side = 1): { item: Item; child: number } {
+export function takeItem(tx: Tx, view: number, at: number, side: Side = 1): { item: NodeItem; child: number } {
   const count = tx.get(view, COUNT);
-  const item: Item = [removeField(tx, view, KEYS, count, at), removeField(tx, view, VALUES, count, at)];
+  const item: NodeItem = [removeField(tx, view, KEYS, count, at), removeField(tx, view, VALUES, count, at)];
   const child = tx.get(view, CHILDREN) && removeField(tx, view, CHILDREN, count + 1, at + side);
   tx.set(view, COUNT, count - 1);
   return { item, child };

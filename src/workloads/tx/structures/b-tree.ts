@@ -5,17 +5,17 @@ import {
   CHILDREN,
   FEWEST_KEYS,
   fillChild,
-  type Item,
   insertItem,
   itemAt,
   MOST_KEYS,
   NODE_WORDS,
+  type NodeItem,
   setItem,
   splitChild,
   takeItem,
   VALUES,
 } from './b-tree-node.js';
-import { ABSENT, type Entry, type TxMap } from './map.js';
+import { ABSENT, type MapEntry, type TxMap } from './map.js';
 import { COUNT, KEYS, rank } from './sorted-node.js';
 
 const ROOT = 0;
@@ -36,7 +36,7 @@ function* search(tx: Tx, node: number, key: number): Step<Position> {
   return { view, at, found, child: tx.get(view, CHILDREN) && tx.get(view, CHILDREN + at) };
 }
 
-function* collect(tx: Tx, node: number, from: number, wanted: number, into: Entry[]): Step {
+function* collect(tx: Tx, node: number, from: number, wanted: number, into: MapEntry[]): Step {
   const { view, at: first, child } = yield* search(tx, node, from);
   const count = tx.get(view, COUNT);
   for (let at = first; at <= count && into.length < wanted; at++) {
@@ -46,7 +46,7 @@ function* collect(tx: Tx, node: number, from: number, wanted: number, into: Entr
 }
 
 /** Removes the largest item under a node that can spare one. */
-function* takeLargest(tx: Tx, node: number): Step<Item> {
+function* takeLargest(tx: Tx, node: number): Step<NodeItem> {
   for (;;) {
     const { at, child } = yield* search(tx, node, Infinity);
     if (!child) return takeItem(tx, yield* tx.write(node), at - 1).item;
@@ -115,14 +115,14 @@ export class BTree implements TxMap {
     }
   }
 
-  *scan(tx: Tx, from: number, count: number): Step<Entry[]> {
-    const entries: Entry[] = [];
+  *scan(tx: Tx, from: number, count: number): Step<MapEntry[]> {
+    const entries: MapEntry[] = [];
     yield* collect(tx, yield* getField(tx, this.anchor, ROOT), from, count, entries);
     return entries;
   }
 
-  audit(peek: Peek): Entry[] {
-    const entries: Entry[] = [];
+  audit(peek: Peek): MapEntry[] {
+    const entries: MapEntry[] = [];
     const leafDepths = new Set<number>();
     const visit = (node: number, depth: number): void => {
       const count = peek(node, COUNT);

@@ -1,7 +1,7 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage } from '../heap/image.js';
 import { create, endSearch, type Peek, type Step, type Tx } from '../transaction.js';
-import { ABSENT, type Entry, LARGEST_KEY, type TxMap } from './map.js';
+import { ABSENT, LARGEST_KEY, type MapEntry, type TxMap } from './map.js';
 
 // A node is the bit that tells its two slots apart, then the slots. A slot is a key and its value, or 0 and a child.
 // The root object has one slot, which is all zeros in an empty tree.
@@ -42,7 +42,7 @@ function* fill(tx: Tx, slot: Slot, key: number, content: number): Step {
   tx.set(view, slot.field + 1, content);
 }
 
-function* collect(tx: Tx, { key, content }: Slot, count: number, into: Entry[]): Step {
+function* collect(tx: Tx, { key, content }: Slot, count: number, into: MapEntry[]): Step {
   if (into.length >= count || !content) return;
   if (key) {
     into.push([key, content]);
@@ -99,13 +99,13 @@ export class CritBitTree implements TxMap {
     return leaf.content;
   }
 
-  *scan(tx: Tx, from: number, count: number): Step<Entry[]> {
+  *scan(tx: Tx, from: number, count: number): Step<MapEntry[]> {
     const path = yield* this.pathTo(tx, from);
     const nearest = path[0].key;
     const bit = criticalBit(from, nearest);
     // The keys under this slot are all on one side of `from`.
     const first = path.findIndex((above) => above.bit > bit);
-    const entries: Entry[] = [];
+    const entries: MapEntry[] = [];
     if (nearest >= from) yield* collect(tx, path[first], count, entries);
     for (const slot of path.slice(first, -1)) {
       if (slot.field === LEFT && entries.length < count) yield* collect(tx, yield* otherSlot(tx, slot), count, entries);
@@ -113,8 +113,8 @@ export class CritBitTree implements TxMap {
     return entries;
   }
 
-  audit(peek: Peek): Entry[] {
-    const entries: Entry[] = [];
+  audit(peek: Peek): MapEntry[] {
+    const entries: MapEntry[] = [];
     const visit = (node: number, field: number, above: number): void => {
       const content = peek(node, field + 1);
       if (peek(node, field)) {

@@ -1,7 +1,7 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage, ObjectArray } from '../heap/image.js';
 import { create, endSearch, type Peek, type Step, setField, type Tx } from '../transaction.js';
-import { ABSENT, byKey, type Entry, type Shape, type TxMap } from './map.js';
+import { ABSENT, byKey, type MapEntry, type Shape, type TxMap } from './map.js';
 
 // A bucket is an object with only a NEXT, so the head of a list needs no special case.
 const NEXT = 0;
@@ -51,8 +51,8 @@ export class HashMap implements TxMap {
     return old;
   }
 
-  audit(peek: Peek): Entry[] {
-    const entries: Entry[] = [];
+  audit(peek: Peek): MapEntry[] {
+    const entries: MapEntry[] = [];
     for (let index = 0; index < this.buckets.length; index++) {
       const bucket = this.buckets.at(index);
       let last = 0;

@@ -1,6 +1,6 @@
 import type { Peek, Step, Tx } from '../transaction.js';
 
-export type Entry = [key: number, value: number];
+export type MapEntry = [key: number, value: number];
 
 export const ABSENT = 0;
 export const LARGEST_KEY = 2 ** 48;
@@ -12,9 +12,9 @@ export interface TxMap {
   put(tx: Tx, key: number, value: number): Step<number>;
   remove(tx: Tx, key: number): Step<number>;
   /** The first `count` entries from the key `from` on. Only ordered structures have it. */
-  scan?(tx: Tx, from: number, count: number): Step<Entry[]>;
+  scan?(tx: Tx, from: number, count: number): Step<MapEntry[]>;
   /** Every entry, in key order. Throws if the structure breaks one of its own rules. */
-  audit(peek: Peek): Entry[];
+  audit(peek: Peek): MapEntry[];
 }
 
 export interface Shape {
@@ -26,6 +26,6 @@ export interface Shape {
   chain: number;
 }
 
-export function byKey(a: Entry, b: Entry): number {
+export function byKey(a: MapEntry, b: MapEntry): number {
   return a[0] - b[0];
 }

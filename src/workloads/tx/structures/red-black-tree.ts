@@ -1,7 +1,7 @@
 import { ensure } from '../../kit/index.js';
 import type { HeapImage } from '../heap/image.js';
 import { create, getField, type Peek, type Step, setField, type Tx } from '../transaction.js';
-import { ABSENT, type Entry, type TxMap } from './map.js';
+import { ABSENT, type MapEntry, type TxMap } from './map.js';
 import { BLACK, balanceInsertion, balanceRemoval, COLOUR, type Link, paint, RED } from './red-black-balance.js';
 
 const LEFT = 0;
@@ -9,7 +9,7 @@ const RIGHT = 1;
 const KEY = 3;
 const VALUE = 4;
 
-function* collect(tx: Tx, node: number, from: number, wanted: number, into: Entry[]): Step {
+function* collect(tx: Tx, node: number, from: number, wanted: number, into: MapEntry[]): Step {
   if (!node || into.length >= wanted) return;
   const view = yield* tx.read(node);
   const key = tx.get(view, KEY);
@@ -74,14 +74,14 @@ export class RedBlackTree implements TxMap {
     return value;
   }
 
-  *scan(tx: Tx, from: number, count: number): Step<Entry[]> {
-    const entries: Entry[] = [];
+  *scan(tx: Tx, from: number, count: number): Step<MapEntry[]> {
+    const entries: MapEntry[] = [];
     yield* collect(tx, yield* getField(tx, this.anchor, LEFT), from, count, entries);
     return entries;
   }
 
-  audit(peek: Peek): Entry[] {
-    const entries: Entry[] = [];
+  audit(peek: Peek): MapEntry[] {
+    const entries: MapEntry[] = [];
     const blackHeight = (node: number, mustBeBlack: boolean): number => {
       if (!node) return 0;
       const [key, red] = [peek(node, KEY), peek(node, COLOUR) === RED];

@@ -1,6 +1,6 @@
 import type { Thread } from '../../kit/index.js';
 import { WORD } from '../heap/layout.js';
-import type { Change } from '../logs/entries.js';
+import type { LoggedWrite } from '../logs/entries.js';
 import type { Platform } from '../platform.js';
 import type { Step } from '../transaction.js';
 import { Locker, type LockTable } from './locks.js';
@@ -61,7 +61,7 @@ export abstract class LockingSession extends Session {
 
 export interface RedoLog {
   /** Makes the changes durable, and applies them. */
-  commit(thread: Thread, changes: readonly Change[], onDurable: () => void): Step;
+  commit(thread: Thread, changes: readonly LoggedWrite[], onDurable: () => void): Step;
   drain?(thread: Thread): Step;
 }
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../../support/errors.js';
 import { LINE, type Thread } from '../../kit/index.js';
 import { bytesOf, GRAIN, WORD } from '../heap/layout.js';
-import { type Change, restore } from '../logs/entries.js';
+import { type LoggedWrite, restore } from '../logs/entries.js';
 import { type ThreadLog, threadLogs } from '../logs/thread-log.js';
 import type { Platform } from '../platform.js';
 import type { Step } from '../transaction.js';
@@ -163,7 +163,7 @@ class MvccSession extends Session {
     this.thread.persistent(address);
   }
 
-  private newVersion(object: number, copy: number, time: number): Change[] {
+  private newVersion(object: number, copy: number, time: number): LoggedWrite[] {
     const { thread, versions } = this;
     const words = this.platform.allocator.wordsOf(object);
     const version = versions.add(object, words, time);

@@ -1,7 +1,7 @@
 import type { Thread } from '../../kit/index.js';
 import type { Arena } from '../heap/allocator.js';
 import { WORD } from '../heap/layout.js';
-import type { Commit, History } from '../history.js';
+import type { Commit, CommitHistory } from '../history.js';
 import type { Platform } from '../platform.js';
 import type { Step, Tx } from '../transaction.js';
 
@@ -21,7 +21,7 @@ export abstract class Session implements Tx {
   /** The views of the objects that are open for writing. */
   protected readonly written = new Map<number, number>();
   protected readonly arena: Arena;
-  protected readonly history: History;
+  protected readonly history: CommitHistory;
   private readonly allocated = new Set<number>();
   private freed: number[] = [];
   private readonly objectOfView = new Map<number, number>();

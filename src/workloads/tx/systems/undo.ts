@@ -1,6 +1,6 @@
 import { LINE, type Thread } from '../../kit/index.js';
 import { WORD } from '../heap/layout.js';
-import { type Change, flushLines } from '../logs/entries.js';
+import { flushLines, type LoggedWrite } from '../logs/entries.js';
 import { type ThreadLog, threadLogs } from '../logs/thread-log.js';
 import type { Platform } from '../platform.js';
 import type { Step } from '../transaction.js';
@@ -10,7 +10,7 @@ import type { System } from './system.js';
 
 /** Saves each object in the log before its first change, and then changes it in place. */
 class UndoSession extends LockingSession {
-  private saved: Change[] = [];
+  private saved: LoggedWrite[] = [];
   private readonly dirtyLines = new Set<number>();
 
   constructor(

@@ -1,5 +1,5 @@
 import type { Thread } from '../../kit/index.js';
-import { applyChanges, type Change } from '../logs/entries.js';
+import { applyChanges, type LoggedWrite } from '../logs/entries.js';
 import type { Platform } from '../platform.js';
 import type { Step } from '../transaction.js';
 import { RedoSession } from './locking-session.js';
@@ -7,7 +7,7 @@ import { LockTable } from './locks.js';
 import type { System } from './system.js';
 import { WORKSPACE_BYTES } from './workspace.js';
 
-function* commit(thread: Thread, changes: readonly Change[]): Step {
+function* commit(thread: Thread, changes: readonly LoggedWrite[]): Step {
   yield;
   applyChanges(thread, changes);
 }

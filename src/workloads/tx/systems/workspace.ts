@@ -1,7 +1,7 @@
 import { InputError } from '../../../support/errors.js';
 import type { Thread } from '../../kit/index.js';
 import { WORD } from '../heap/layout.js';
-import type { Change } from '../logs/entries.js';
+import type { LoggedWrite } from '../logs/entries.js';
 
 export const WORKSPACE_BYTES = 128 * 1024;
 
@@ -47,8 +47,8 @@ export class Workspace {
   }
 
   /** The runs of words that were set, in the copies from the `first` on. */
-  changes(first = 0): Change[] {
-    const changes: Change[] = [];
+  changes(first = 0): LoggedWrite[] {
+    const changes: LoggedWrite[] = [];
     for (const { home, view, words } of this.copies.slice(first)) {
       const flags = this.indexOf(view);
       for (let field = 0; field < words; field++) {

@@ -2,7 +2,7 @@ import { LINE, roundUp, type Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
 import { requireRoom, restore, retire } from '../../logs/entries.js';
 import type { Platform } from '../../platform.js';
-import { EDGES, Progress } from './progress.js';
+import { EDGES, ProgressWord } from './progress.js';
 
 // A transaction's record is pairs of words: its number and how many entries follow, then addresses and values.
 export const PAIR = 2 * WORD;
@@ -26,11 +26,11 @@ class Ring {
 export interface Lane {
   volatile: Ring;
   persistent: Ring;
-  committed: Progress;
+  committed: ProgressWord;
   /** The persist thread's progress, once as the client sees it and once as the reproduce thread does. */
-  drained: Progress;
-  persisted: Progress;
-  recycled: Progress;
+  drained: ProgressWord;
+  persisted: ProgressWord;
+  recycled: ProgressWord;
   /** Durable words: where the persistent ring's records start and end. */
   head: number;
   tail: number;
@@ -53,7 +53,7 @@ export class Buffers {
     this.reproduced = platform.region(memory, 'log-ends', LINE + 2 * tableBytes);
     this.lanes = counts.map((base, index) => {
       const [committed, drained, persisted, recycled] = [0, 1, 2, 3].map(
-        (n) => new Progress(base + n * (EDGES + LINE)),
+        (n) => new ProgressWord(base + n * (EDGES + LINE)),
       );
       const head = this.reproduced + LINE + WORD * index;
       const rings = {

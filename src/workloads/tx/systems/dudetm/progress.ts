@@ -8,7 +8,7 @@ export const EDGES = 4096;
  * A count that one thread raises and another waits for. An acquire waits for every earlier release of its object, so
  * each advance releases another one, and the waiter acquires the first that was enough for it.
  */
-export class Progress {
+export class ProgressWord {
   value = 0;
   private seen = 0;
   private advances = 0;

@@ -4,14 +4,14 @@ import type { Platform } from '../../platform.js';
 import type { System } from '../system.js';
 import { LogRing } from './log-ring.js';
 import { PiscesSession, WRITER_BYTES } from './session.js';
-import { Timeline } from './timeline.js';
+import { SharedClock } from './timeline.js';
 
 const DEFAULT_BYTES = 256 * 1024;
 
 /** Snapshot isolation with at most two versions of an object: the original, and the copy that a writer has linked. */
 export function pisces(platform: Platform): System {
   const heap = platform.heap('pm', 'heap');
-  const timeline = new Timeline(platform);
+  const timeline = new SharedClock(platform);
   const capacity = platform.logBytes(DEFAULT_BYTES);
   const logs = platform.perThread(platform.logMemory('pm'), 'log', LogRing.bytesFor(capacity));
   const rings = logs.map((base) => new LogRing(base, capacity));

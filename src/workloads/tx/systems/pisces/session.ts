@@ -1,13 +1,21 @@
 import { LINE, type Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
-import { applyChanges, type Change, entryBytes, flushLines, linesOf, tagOf, writeEntries } from '../../logs/entries.js';
+import {
+  applyChanges,
+  entryBytes,
+  flushLines,
+  type LoggedWrite,
+  linesOf,
+  tagOf,
+  writeEntries,
+} from '../../logs/entries.js';
 import type { Platform } from '../../platform.js';
 import type { Step } from '../../transaction.js';
 import { CONFLICT, RESTART, Session } from '../session.js';
 import { WORKSPACE_BYTES, Workspace } from '../workspace.js';
 import { CommitGroup } from './commit-group.js';
 import type { LogRing } from './log-ring.js';
-import type { Timeline } from './timeline.js';
+import type { SharedClock } from './timeline.js';
 
 // An object's header is its lock, and points to its copy: a pointer to the writer, a log entry's tag, then the fields.
 const WRITER = 0;
@@ -23,7 +31,7 @@ const RECYCLE_EVERY = 3;
 
 export interface PiscesParts {
   heap: number;
-  timeline: Timeline;
+  timeline: SharedClock;
   index: number;
   ring: LogRing;
   writers: number;
@@ -36,7 +44,7 @@ export class PiscesSession extends Session {
   private group = new CommitGroup();
   /** The running transaction's first volatile copy, or its copies in the log. */
   private firstCopy = 0;
-  private logged: Change[] = [];
+  private logged: LoggedWrite[] = [];
   private metOwnGroup = false;
   private commits = 0;
   /** Readers are done with the copies of transactions that persisted before the first; the second follows it. */
@@ -192,7 +200,7 @@ export class PiscesSession extends Session {
   }
 
   /** The first stage, which makes changes durable. */
-  private *persist(changes: readonly Change[], bytes: number): Step {
+  private *persist(changes: readonly LoggedWrite[], bytes: number): Step {
     const { thread } = this;
     const { ring, timeline } = this.parts;
     if (this.platform.options.flushDiff) writeEntries(thread, ring.start, changes);

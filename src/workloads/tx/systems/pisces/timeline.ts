@@ -14,7 +14,7 @@ const HURRY = 3 * WORD;
 const CHECK_INSTRUCTIONS = 5;
 
 /** What Pisces's threads share: the global timestamp, each other's status, and the epoch of the logs. */
-export class Timeline {
+export class SharedClock {
   private readonly clock: number;
   private readonly statuses: number;
   /** Logs that persisted before this time are void. It has a durable copy. */

@@ -1,6 +1,6 @@
 import type { Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
-import { type Change, restore, retire } from '../../logs/entries.js';
+import { type LoggedWrite, restore, retire } from '../../logs/entries.js';
 
 // The log's first page holds the number of the last transaction that needs no redo. The others hold entries of one
 // line each: a tag (transaction, size and type), an address, and the six whole words that fit the paper's 50 bytes.
@@ -22,8 +22,8 @@ export function entryTag(transaction: number, words: number, type: number): numb
 const transactionOf = (tag: number): number => Math.floor(tag / 16);
 
 /** Cuts changes into pieces that fit an entry. */
-export function entriesOf(changes: readonly Change[]): Change[] {
-  const entries: Change[] = [];
+export function entriesOf(changes: readonly LoggedWrite[]): LoggedWrite[] {
+  const entries: LoggedWrite[] = [];
   for (const { home, source, words } of changes) {
     for (let done = 0; done < words; done += VALUE_WORDS) {
       entries.push({

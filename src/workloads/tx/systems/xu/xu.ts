@@ -1,6 +1,6 @@
 import { LINE, type Thread } from '../../../kit/index.js';
 import { WORD } from '../../heap/layout.js';
-import { applyChanges, type Change, flushLines, linesOf, requireRoom } from '../../logs/entries.js';
+import { applyChanges, flushLines, type LoggedWrite, linesOf, requireRoom } from '../../logs/entries.js';
 import type { Platform } from '../../platform.js';
 import type { Step } from '../../transaction.js';
 import { type RedoLog, RedoSession } from '../locking-session.js';
@@ -60,7 +60,7 @@ class PagedLog {
     recoverPages(thread, this.base, this.bytes, this.platform.options.threads);
   }
 
-  private *commit(thread: Thread, scratch: number, changes: readonly Change[], onDurable: () => void): Step {
+  private *commit(thread: Thread, scratch: number, changes: readonly LoggedWrite[], onDurable: () => void): Step {
     const entries = entriesOf(changes);
     const pages = Math.ceil(entries.length / ENTRIES_PER_PAGE);
     requireRoom(PAGE * (1 + pages), this.bytes);
