@@ -11,6 +11,11 @@ if [ ! -f dist/engine.wasm ] ||
   node .config/build-engine.mjs
 fi
 tsc --noCheck
+# Commands, workloads and studies are found by their files, so the output of a source file that has moved must go.
+find dist -name '*.d.ts' | while read -r declared; do
+  name=${declared%.d.ts}
+  [ -f "src/${name#dist/}.ts" ] || rm -f "$declared" "$name.js"
+done
 # The report's page carries Vega, so it too is bundled only when it has changed.
 if [ ! -f dist/report/page/main.js ] ||
   [ -n "$(find src/report src/replay/causes.ts src/support src/trace/sites.ts package-lock.json -newer dist/report/page/main.js)" ]; then
