@@ -10,6 +10,8 @@ export class Pairs {
   private readonly byOrigin: Map<number, number>[] = [];
   private ownNumbers = 0;
 
+  constructor(private readonly isToldApart: (origin: number) => boolean) {}
+
   /** The first sites keep their numbers, as pairs with `OUTSIDE`, so what was counted by site so far stays right. */
   start(siteCount: number): void {
     this.ownNumbers = siteCount;
@@ -30,14 +32,15 @@ export class Pairs {
     return this.origins[pair] ?? OUTSIDE;
   }
 
-  of(site: number, origin: number): number {
+  of(site: number, touched: number): number {
+    const origin = this.isToldApart(touched) ? touched : OUTSIDE;
     this.byOrigin[origin] ??= new Map();
     let pair = origin === OUTSIDE && site < this.ownNumbers ? site : this.byOrigin[origin].get(site);
     if (pair === undefined) {
       pair = this.add(site, origin);
       this.byOrigin[origin].set(site, pair);
     }
-    this.latest[2 * site] = origin;
+    this.latest[2 * site] = touched;
     this.latest[2 * site + 1] = pair;
     return pair;
   }

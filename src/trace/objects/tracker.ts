@@ -2,7 +2,7 @@ import { addressAt, type EventBatch, withColumns } from '../batch.js';
 import { isFence, isFlush, KIND_NAMES } from '../kind-names.js';
 import { Flag, Kind } from '../kinds.js';
 import type { Trace } from '../trace.js';
-import { OBJECT_EVENTS, ObjectMap, OUTSIDE } from './object-map.js';
+import { NO_OBJECT, OBJECT_EVENTS, ObjectMap, OUTSIDE } from './object-map.js';
 import { Pairs } from './pairs.js';
 import { LINE_BYTES, RecentLines } from './recent-lines.js';
 
@@ -35,7 +35,8 @@ export interface Resize {
  */
 export class ObjectTracker {
   readonly map: ObjectMap;
-  readonly pairs = new Pairs();
+  /** Memory of no object counts as outside, as it did before the first object, so batches cannot change a sum's rounding. */
+  readonly pairs: Pairs = new Pairs((origin) => this.isPlacing || this.map.origins[origin].object !== NO_OBJECT);
   /** What `follow` gave last. Until the first object, that is the batch itself. */
   paired!: EventBatch;
   /** Placement needs the memory of every event, even before the first object, and each batch's `resizes`. */
