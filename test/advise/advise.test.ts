@@ -175,7 +175,9 @@ test('hints, and flushes and fences that serve skipped stores, are left alone', 
 
 test('padding moves the hints of a line with its fields, and leaves its DRAM alone', async () => {
   const hinted = (addr) => [S(addr), { kind: 'flushhint', addr }, { kind: 'fencehint' }];
-  const bump = (addr) => [hinted(addr), persist(addr, 2), S(POOL + 32, 1, { flags: Flag.Dram })];
+  // Taken for PM, this word would get a third line. A store to it would be contended, and padding would gain nothing.
+  const inDram = { kind: 'load', addr: POOL + 32, size: 8, flags: Flag.Dram };
+  const bump = (addr) => [hinted(addr), persist(addr, 2), inDram];
   const trace = traceFromEvents(
     times(200, () => times(2, (thread) => on(thread, op('bump', ...bump(POOL + 8 * thread))))),
   );

@@ -71,6 +71,10 @@ describe('files', () => {
     }
   });
 
+  test('a setting with no value is left as the preset has it', async () => {
+    expect((await loadMachine(saved('extends: dram\npm.dimms:'))).pm).toEqual((await loadMachine('dram')).pm);
+  });
+
   test('a file extends another beside it, and does not claim its validation', async () => {
     mkdirSync(file('nested'));
     saved('extends: optane-200\npm.dimms: 2\ncaches.l2: none\n', 'nested/base.yaml');
@@ -98,7 +102,7 @@ describe('files', () => {
     ['extends: dram\npm.dimm: 1', 'did you mean "dimms"'],
     ['extends: dram\ncaches.l1.wais: 1', 'did you mean "ways"'],
     ['extends: dram\npm.dimms: 0', 'pm.dimms'],
-    ['extends: dram\npm.dimms:', 'pm.dimms'],
+    ['extends: dram\npm.dimms: null', 'pm.dimms'],
     ['extends: dram\npm: 3', 'pm'],
     ['extends: dram\npm.readNs: 3KiB', 'expected a time'],
     ['extends: dram\ncaches.l1.size: 32 kilos', 'expected a size'],

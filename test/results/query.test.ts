@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { replayFiles } from '../../src/jobs/replay-files.js';
 import { totalNs } from '../../src/replay/causes.js';
 import { describeViews, query } from '../../src/results/query.js';
 import { packagePath } from '../../src/support/package.js';
@@ -55,11 +56,14 @@ test('the views of counts hold what the program did, and NULL for what was not r
   }
 });
 
-test('every column of every view has a value somewhere, and is in the manual', () => {
+test('every column of every view has a value somewhere, and is in the manual', async () => {
+  const placed = file('placed.db');
+  await replayFiles([packagePath('traces/demo.arrow')], { db: placed, set: ['placement.policy=interleave'], jobs: 1 });
   const manual = readFileSync(packagePath('docs/results.md'), 'utf8');
   for (const { name, columns } of describeViews(db)) {
-    const [filled] = rows(`SELECT ${columns.map((column) => `count(${column})`)} FROM ${name}`);
-    expect(columns.filter((_, index) => filled[index] === 0)).toEqual([]);
+    const counts = `SELECT ${columns.map((column) => `count(${column})`)} FROM ${name}`;
+    const filled = [db, placed].map((one) => query(counts, { db: one }).rows[0]);
+    expect(columns.filter((_, index) => filled.every((row) => row[index] === 0))).toEqual([]);
     expect([name, ...columns].filter((word) => !manual.includes(`\`${word.replace(/^max_(?!ns)/, '')}\``))).toEqual([]);
   }
 });
