@@ -14,7 +14,7 @@ const file = scratch();
 const SMALLER = { 200000: 2500, 40000: 2500, 10000: 200, 300: 2100 };
 
 test('the CXL tutorial runs as written, and its advice moves the index and not the table', () => {
-  for (const folder of ['examples/sqlite', 'reports']) mkdirSync(file(folder), { recursive: true });
+  mkdirSync(file('examples/sqlite'), { recursive: true });
   for (const name of ['examples/sqlite/create.sql', 'examples/sqlite/lookups.sql']) {
     const script = readFileSync(packagePath(name), 'utf8');
     writeFileSync(
