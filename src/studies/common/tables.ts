@@ -1,3 +1,4 @@
+import { groupBy } from '../../support/group-by.js';
 import { plainNumber } from '../../support/numbers.js';
 import { byEvidence, type Claim, tally } from './claims.js';
 import type { StudyResult, StudyTable } from './study.js';
@@ -37,7 +38,7 @@ export function scoreTable(claims: readonly Claim[], title = 'Score'): StudyTabl
 
 /** What goes under a study's tables: why claims differ, and what was scaled or assumed. */
 export function remarks({ claims, notes }: StudyResult): string[] {
-  const causes = new Map<string, string[]>();
-  for (const { id, cause } of claims) if (cause) causes.set(cause, [...(causes.get(cause) ?? []), id]);
-  return [...[...causes].map(([cause, ids]) => `${ids.join(', ')}: ${cause}`), ...notes];
+  const explained = claims.filter(({ cause }) => cause);
+  const causes = [...groupBy(explained, ({ cause }) => cause)];
+  return [...causes.map(([cause, alike]) => `${alike.map(({ id }) => id).join(', ')}: ${cause}`), ...notes];
 }

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { loadMachine } from '../../machine/load.js';
 import type { Machine } from '../../machine/schema.js';
+import { sum } from '../../support/statistics.js';
 import { SERVER, withSmallCaches } from '../common/server.js';
 import type { Study, StudyContext, StudyFindings } from '../common/study.js';
 import { figures, storeTable } from './claims/figures.js';
@@ -35,16 +36,13 @@ async function runCases(progress: StudyContext['progress']): Promise<Results> {
   };
   const all = Object.values(groups).flat();
   requirePackages(all.map(({ program }) => program));
-  const total = all.reduce((sum, { cases }) => sum + cases.length, 0);
+  const total = sum(all.map(({ cases }) => cases.length));
   const done: number[] = [];
   const run = (group: keyof typeof groups, index: number): Promise<PmdkResult[]> =>
     runCached(OWNERS[group] ?? 'study', groups[group], [machines[group]], {
       progress(cases) {
         done[index] = cases;
-        progress(
-          done.reduce((sum, part) => sum + part),
-          total,
-        );
+        progress(sum(done), total);
       },
     });
   // Two at once, so that one's recordings fill the cores that the other's last replay leaves idle.
